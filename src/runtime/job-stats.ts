@@ -36,11 +36,30 @@ export class StageStats {
   constructor(readonly name: string) {}
 }
 
+export class CheckpointStats {
+  completed = 0;
+  failed = 0;
+  /** Of all that were completed, from the barrier to the commit. */
+  totalMs = 0;
+  totalBytes = 0;
+  lastMs = 0;
+  /** When the last one was committed, or was found to be still true. 0 before the first. */
+  lastAtMs = 0;
+}
+
+/** A named job goes back to `restoring` or `standby` after a fault or a rebalance. */
+export type Phase = 'starting' | 'standby' | 'restoring' | 'running' | 'stopping';
+
 /** A job's counts so far. They are updated once a batch, and read by whatever shows them. */
 export class JobStats {
   readonly sources: readonly SourceStats[];
   readonly sinks: readonly SinkStats[];
   readonly stages: readonly StageStats[];
+  /** These three stay at 0 in a job without a name. */
+  readonly checkpoints = new CheckpointStats();
+  rebalances = 0;
+  ownedSlots = 0;
+  phase: Phase = 'starting';
   inFlightBytes = 0;
   /** What the heaps of the workers of a keyed job hold, garbage included. */
   heapBytes = 0;

@@ -84,6 +84,7 @@ export class Job {
 
   stop(): void {
     this.isStopping = true;
+    this.stats.phase = 'stopping';
     this.registries?.stopWaiting();
     this.loop?.stop();
   }
@@ -166,6 +167,7 @@ export class Job {
       stats,
       log: this.settings.log,
     });
+    stats.phase = 'running';
     const commits = setInterval(() => sources.forEach((source) => void source.commit()), COMMIT_INTERVAL_MS);
     try {
       await this.loop.run();
