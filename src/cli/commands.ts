@@ -9,6 +9,10 @@ export interface Command {
   readonly doc: string;
   /** Each flag as it is written, and what it does. */
   readonly flags: Readonly<Record<string, string>>;
+  /** Each whole command line, and what it is for. */
+  readonly examples: Readonly<Record<string, string>>;
+  /** The page of docs/ that says more. */
+  readonly page: string;
   /** A command loads only its own code. Unless it gives a status or throws, it is done. */
   load(): Promise<(args: string[], log: Log) => Status | Promise<void>>;
 }
@@ -27,6 +31,12 @@ export const COMMANDS: readonly Command[] = [
       '--name NAME': "the job's name in its metrics",
       ...INIT,
     },
+    examples: {
+      'millrace run job.sql': 'run a job until it ends, or until Ctrl-C',
+      'millrace run -i tables.sql job.sql': 'declare the tables in a file that jobs share',
+      'millrace run --name orders --metrics :9464 job.sql': 'name the job, and serve its metrics on loopback',
+    },
+    page: 'operations.md',
     load: async () => (await import('./run.js')).run,
   },
   {
@@ -34,6 +44,11 @@ export const COMMANDS: readonly Command[] = [
     takes: '[options] PATH...',
     doc: 'report every error in each script, or in those of a folder; connects to nothing',
     flags: { ...INIT, '--json': 'print the report as JSON' },
+    examples: {
+      'millrace check job.sql': 'find the errors of one script',
+      'millrace check --json jobs/': 'say which scripts of a folder run here, for a program to read',
+    },
+    page: 'check.md',
     load: async () => (await import('./check.js')).check,
   },
   {
@@ -41,6 +56,11 @@ export const COMMANDS: readonly Command[] = [
     takes: '[options] FILE...',
     doc: "show the script's plan; connects to nothing",
     flags: { ...INIT, '--code': 'also show the code that is generated for it' },
+    examples: {
+      'millrace explain job.sql': 'see what a job reads, computes and keeps',
+      'millrace explain --code job.sql': 'read the loops that the workers will run',
+    },
+    page: 'explain.md',
     load: async () => (await import('./explain.js')).explain,
   },
   {
@@ -48,22 +68,8 @@ export const COMMANDS: readonly Command[] = [
     takes: '',
     doc: 'run an example job on a built-in mock cluster',
     flags: {},
+    examples: { 'millrace demo': 'see that the installation works, and how fast' },
+    page: 'operations.md',
     load: async () => (await import('./demo.js')).demo,
   },
 ];
-
-function aligned(rows: readonly (readonly [string, string])[]): string {
-  const width = Math.max(...rows.map(([written]) => written.length));
-  return rows.map(([written, doc]) => `  ${written.padEnd(width)}   ${doc}`.trimEnd()).join('\n');
-}
-
-export function helpText(): string {
-  const usages = COMMANDS.map(({ name, takes, doc }) => [`millrace ${name} ${takes}`, doc] as const);
-  const withFlags = COMMANDS.filter(({ flags }) => Object.keys(flags).length > 0);
-  return [
-    'Millrace runs Flink SQL jobs on Kafka.',
-    `Usage:\n${aligned([...usages, ['millrace --version', '']])}`,
-    ...withFlags.map(({ name, flags }) => `Options of ${name}:\n${aligned(Object.entries(flags))}`),
-    'Exit status: 0 when a job ends or a signal stops it, 1 when it fails, 2 when a script or the arguments are refused.\n',
-  ].join('\n\n');
-}

@@ -4,13 +4,30 @@ import { type Log, stderrLog } from '../io/log.js';
 import { ScriptError } from '../sql/script-error.js';
 import { didYouMean } from '../sql/suggest.js';
 import { printable } from '../types/terminal-text.js';
-import { COMMANDS, Status, helpText } from './commands.js';
+import { COMMANDS, type Command, Status } from './commands.js';
+import { commandHelp, overallHelp } from './help.js';
 import { renderDiagnostic } from './render-diagnostic.js';
 import { UsageError } from './usage-error.js';
+
+const HELP_WORDS = ['help', '--help', '-h'];
 
 function version(): string {
   const manifest = readFileSync(new URL('../../package.json', import.meta.url), 'utf8');
   return (JSON.parse(manifest) as { version: string }).version;
+}
+
+function commandNamed(name: string): Command {
+  const command = COMMANDS.find((candidate) => candidate.name === name);
+  if (command !== undefined) return command;
+  const names = COMMANDS.map((candidate) => candidate.name);
+  const hint = name.endsWith('.sql') ? `did you mean 'millrace run ${name}'?` : didYouMean(name, names);
+  throw new UsageError(`unknown command '${name}'`, hint ?? "see 'millrace --help'");
+}
+
+/** `millrace help run`, `millrace --help run` and `millrace run job.sql --help` all ask about `run`. */
+function helpFor(args: string[]): string {
+  const command = COMMANDS.find(({ name }) => name === args.find((word) => !HELP_WORDS.includes(word)));
+  return command === undefined ? overallHelp() : commandHelp(command);
 }
 
 async function dispatch(args: string[], log: Log): Promise<Status> {
@@ -18,17 +35,11 @@ async function dispatch(args: string[], log: Log): Promise<Status> {
   if (args.length === 0) throw new UsageError('no command is given', "see 'millrace --help'");
   const wantsHelp = name === 'help' || args.includes('--help') || args.includes('-h');
   if (wantsHelp || name === '--version') {
-    process.stdout.write(wantsHelp ? helpText() : `${version()}\n`);
+    process.stdout.write(wantsHelp ? helpFor(args) : `${version()}\n`);
     return Status.DONE;
   }
 
-  const command = COMMANDS.find((candidate) => candidate.name === name);
-  if (command === undefined) {
-    const names = COMMANDS.map((candidate) => candidate.name);
-    const hint = name.endsWith('.sql') ? `did you mean 'millrace run ${name}'?` : didYouMean(name, names);
-    throw new UsageError(`unknown command '${name}'`, hint ?? "see 'millrace --help'");
-  }
-  const carryOut = await command.load();
+  const carryOut = await commandNamed(name).load();
   return (await carryOut(rest, log)) ?? Status.DONE;
 }
 
