@@ -55,6 +55,30 @@ void js_set_number(napi_env env, napi_value object, const char *name, double num
   js_set(env, object, name, value);
 }
 
+void js_set_flag(napi_env env, napi_value object, const char *name, bool flag) {
+  napi_value value;
+  CHECK(napi_get_boolean(env, flag, &value));
+  js_set(env, object, name, value);
+}
+
+napi_value js_get(napi_env env, napi_value object, const char *name) {
+  napi_value value;
+  CHECK(napi_get_named_property(env, object, name, &value));
+  return value;
+}
+
+napi_value js_array(napi_env env) {
+  napi_value array;
+  CHECK(napi_create_array(env, &array));
+  return array;
+}
+
+void js_push(napi_env env, napi_value array, napi_value item) {
+  uint32_t length;
+  CHECK(napi_get_array_length(env, array, &length));
+  CHECK(napi_set_element(env, array, length, item));
+}
+
 void *grow_array(void *items, size_t old_count, size_t new_count, size_t item_size) {
   char *grown = realloc(items, new_count * item_size);
   REQUIRE(grown != NULL);

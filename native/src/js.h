@@ -2,6 +2,7 @@
 #pragma once
 
 #include <node_api.h>
+#include <stdbool.h>
 #include <stddef.h>
 
 // Kafka's longest topic name has 249 characters.
@@ -21,6 +22,10 @@ napi_value js_object(napi_env env);
 napi_value js_text(napi_env env, const char *text);
 void js_set(napi_env env, napi_value object, const char *name, napi_value value);
 void js_set_number(napi_env env, napi_value object, const char *name, double number);
+void js_set_flag(napi_env env, napi_value object, const char *name, bool flag);
+napi_value js_get(napi_env env, napi_value object, const char *name);
+napi_value js_array(napi_env env);
+void js_push(napi_env env, napi_value array, napi_value item);
 
 // Resizes an array, and zeroes the new items.
 void *grow_array(void *items, size_t old_count, size_t new_count, size_t item_size);

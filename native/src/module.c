@@ -1,4 +1,5 @@
 // The addon's exports. src/io/kafka/addon.ts gives their types.
+#include "admin.h"
 #include "clients.h"
 #include "js.h"
 #include "reader.h"
@@ -15,6 +16,10 @@ NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {
       {.utf8name = "listen", .method = wake_listen},
       {.utf8name = "fatalError", .method = client_fatal_error},
+      {.utf8name = "endTransactionRequests", .method = client_end_transaction_requests},
+      {.utf8name = "membership", .method = client_membership},
+      {.utf8name = "startAdmin", .method = admin_start},
+      {.utf8name = "takeAdminResults", .method = admin_take_results},
       {.utf8name = "openReader", .method = reader_open},
       {.utf8name = "addPartition", .method = reader_add_partition},
       {.utf8name = "poll", .method = reader_poll},

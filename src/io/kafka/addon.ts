@@ -1,4 +1,5 @@
-// node-rdkafka does all that is not per record. The addon, in native/, does the two loops that are.
+// node-rdkafka does all that is not per record. The addon, in native/, does the two loops that are, and the calls
+// that node-rdkafka lacks.
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type * as NodeRdkafka from 'node-rdkafka';
@@ -35,9 +36,31 @@ export interface PollResult {
   readonly error?: PartitionFailure;
 }
 
+/** Outside a group, the id is empty and the generation is -1. */
+export interface Membership {
+  readonly memberId: string;
+  readonly generation: number;
+  /** Whether the group may have given its partitions to another member. It holds until they are unassigned. */
+  readonly isLost: boolean;
+}
+
+export type AdminRequest = Readonly<
+  | { operation: 'describeGroup' | 'deleteGroup' | 'describeTopic' | 'describeConfigs' | 'deleteTopic'; name: string }
+  | { operation: 'createTopic'; name: string; partitions: number; configs: Readonly<Record<string, string>> }
+>;
+
+export type AdminResult = Readonly<{ id: number; failure?: KafkaFailure; value?: unknown }>;
+
 interface Addon {
   listen(onWake: () => void): void;
   fatalError(clientName: string): string | undefined;
+  /** How many commits and aborts it has sent, with those that librdkafka repeated by itself. */
+  endTransactionRequests(clientName: string): number;
+  membership(clientName: string): Membership;
+  /** Does nothing if the client is gone. */
+  startAdmin(clientName: string, request: AdminRequest, id: number, timeoutMs: number): void;
+  /** Undefined once the client is gone. */
+  takeAdminResults(clientName: string): AdminResult[] | undefined;
   openReader(clientName: string, readsHeaders: boolean): Reader;
   addPartition(reader: Reader, topicIndex: number, topic: string, partition: number, stopOffset: number): void;
   poll(reader: Reader, buffer: ArrayBuffer): PollResult;
@@ -74,7 +97,7 @@ function load(module: string): unknown {
 export const Kafka = load('node-rdkafka') as typeof NodeRdkafka;
 export const addon = load(ADDON_PATH) as Addon;
 
-/** Called whenever a consumer may have records or a delivery may have finished. */
+/** Called whenever a consumer may have records, or a delivery or an admin call may have finished. */
 export const wakeListeners = new Set<() => void>();
 
 addon.listen(() => wakeListeners.forEach((listener) => listener()));

@@ -1,0 +1,40 @@
+// Kafka says only that authorization failed. These say which permission is missing, as `kafka-acls` spells it.
+import { JobError } from '../../job-error.js';
+import { Kafka } from '../addon.js';
+import { codeOf } from '../admin.js';
+
+const { ERRORS } = Kafka.CODES;
+
+type Operation = 'Read' | 'Write' | 'Create' | 'Delete' | 'Describe' | 'DescribeConfigs';
+
+export type Resource = Readonly<{ kind: 'topic' | 'group' | 'transactional id'; name: string }>;
+
+const REFUSALS = new Set<unknown>([
+  ERRORS.ERR_TOPIC_AUTHORIZATION_FAILED,
+  ERRORS.ERR_GROUP_AUTHORIZATION_FAILED,
+  ERRORS.ERR_TRANSACTIONAL_ID_AUTHORIZATION_FAILED,
+]);
+
+export const isRefusal = (error: unknown): boolean => REFUSALS.has(codeOf(error));
+
+export function missingPermission(operations: readonly Operation[], { kind, name }: Resource, remedy = ''): JobError {
+  const what = `${operations.length === 1 ? 'permission' : 'permissions'} ${operations.join(', ')}`;
+  return new JobError(`the Kafka user lacks the ${what} on ${kind} '${name}'${remedy}`);
+}
+
+/** Awaits a call that needs one permission. */
+export async function needing<Value>(operation: Operation, resource: Resource, call: Promise<Value>): Promise<Value> {
+  try {
+    return await call;
+  } catch (error) {
+    throw isRefusal(error) ? missingPermission([operation], resource) : error;
+  }
+}
+
+/** `allowed` is from the resource's description, so a list without DESCRIBE is from a broker that does not say. */
+export function requirePermissions(needed: readonly Operation[], resource: Resource, allowed: readonly string[]): void {
+  if (!allowed.includes('DESCRIBE')) return;
+  const granted = allowed.map((name) => name.replaceAll('_', ''));
+  const missing = needed.filter((operation) => !granted.includes(operation.toUpperCase()));
+  if (missing.length > 0) throw missingPermission(missing, resource);
+}
