@@ -21,6 +21,8 @@ export interface Cursor {
 
 export const START: Cursor = { record: 0, resumeAt: WHOLE_MESSAGE };
 
+export const isInsideRecord = ({ resumeAt }: Cursor): boolean => resumeAt !== WHOLE_MESSAGE;
+
 /** Decodes the records of a packed batch into column batches, one after another. */
 export class Scan implements IgnoredErrors {
   readonly table: string;

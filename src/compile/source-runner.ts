@@ -9,7 +9,7 @@ import type { Losses } from './loss-counter.js';
 import { MAX_OUTPUT_BYTES, type Outputs } from './outputs.js';
 import { RowFailure, type Stage } from './row-loop.js';
 import { type HighMark, HighMarks } from './row-time.js';
-import { type Cursor, Scan } from './scan.js';
+import { type Cursor, Scan, isInsideRecord } from './scan.js';
 import type { GivenWarning } from './scan-warnings.js';
 
 export interface RunRequest {
@@ -26,6 +26,8 @@ export interface RecordFailure {
   /** An index into the input. The outputs hold all that came of the records before it. */
   readonly record: number;
   readonly message: string;
+  /** Whether the outputs hold some rows of this record too. */
+  readonly isBegun?: boolean;
 }
 
 export interface RunOutcome {
@@ -93,7 +95,10 @@ export class SourceRunner {
     while (!scan.isAtEnd) {
       const bytesBefore = outputs.byteLength;
       if (bytesBefore >= MAX_OUTPUT_BYTES) return { rest: scan.cursor };
+      const start = scan.cursor;
       const ending = this.runBatch();
+      if (ending?.failure?.record === start.record && isInsideRecord(start))
+        return { failure: { ...ending.failure, isBegun: true } };
       if (ending !== undefined) return ending;
       if (this.areRowsMultiplied) this.fitBatchTo(outputs.byteLength - bytesBefore);
     }

@@ -4,7 +4,7 @@ import type { Losses, Problem } from '../compile/loss-counter.js';
 import type { Packet } from '../compile/keyed/packet.js';
 import type { Program, TaskNews } from '../compile/program.js';
 import type { HighMark } from '../compile/row-time.js';
-import type { RunRequest } from '../compile/source-runner.js';
+import type { RecordFailure, RunRequest } from '../compile/source-runner.js';
 import type { GivenWarning } from '../compile/scan-warnings.js';
 import type { SchemaAnswer, SchemaRequest } from '../formats/registry/schema.js';
 
@@ -25,6 +25,8 @@ export interface TaskOutput {
 export interface TaskFailure extends Problem {
   /** How far each partition got before the record at fault. */
   readonly positions: readonly RecordOrigin[];
+  /** Whether some rows of the record at fault have gone on. */
+  readonly isBegun: boolean;
 }
 
 /** What any task has made. */
@@ -63,8 +65,9 @@ export function positionsBefore(input: Uint8Array, end: number): RecordOrigin[] 
   return [...positions.values()];
 }
 
-function describeFailure(input: Uint8Array, record: number, message: string): TaskFailure {
-  return { origin: PackedReader.of(input).placeOf(record), message, positions: positionsBefore(input, record) };
+function describeFailure(input: Uint8Array, { record, message, isBegun = false }: RecordFailure): TaskFailure {
+  const origin = PackedReader.of(input).placeOf(record);
+  return { origin, message, positions: positionsBefore(input, record), isBegun };
 }
 
 /** `spare` is a buffer that may carry the records for the sinks, if it is large enough. */
@@ -88,7 +91,7 @@ export function runTask(program: Program, task: Task): TaskResult {
   program.startTask(task);
   const outcome = program.sources[task.source].run(task);
   const rest = outcome.rest && { ...task, cursor: outcome.rest, isResumed: true };
-  const failure = outcome.failure && describeFailure(input, outcome.failure.record, outcome.failure.message);
+  const failure = outcome.failure && describeFailure(input, outcome.failure);
   // The input has been read, so its buffer can carry the output back.
   return { ...outcome, ...takeMade(program, rest === undefined ? input.buffer : undefined), rest, failure };
 }

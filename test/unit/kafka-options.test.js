@@ -115,7 +115,7 @@ const notices = [
   ],
   [
     reading({ 'properties.auto.offset.reset': 'latest' }),
-    "from 'earliest-offset', a lost offset always goes on at the earliest one",
+    "from 'earliest-offset', a lost offset goes on at the earliest one, unless the job has a name",
   ],
   [reading({ 'scan.parallelism': 2 }), "'scan.parallelism' has no effect here: --workers sets the threads"],
   [

@@ -84,7 +84,7 @@ function settleGroup(table: TableRequest, start: OffsetChoice, stop: OffsetChoic
   let reset = FORCED_RESETS[start.mode] ?? properties['auto.offset.reset'];
   if (writtenReset !== undefined && reset !== properties['auto.offset.reset']) {
     table.notify({
-      message: `from '${start.mode}', a lost offset always goes on at the ${reset} one`,
+      message: `from '${start.mode}', a lost offset goes on at the ${reset} one, unless the job has a name`,
       at: writtenReset.key.at,
     });
   }
@@ -101,7 +101,9 @@ function settleGroup(table: TableRequest, start: OffsetChoice, stop: OffsetChoic
   if (groupId === undefined && (start.mode === 'group-offsets' || stop?.mode === 'group-offsets')) {
     throw given.missing(`${PROPERTIES}group.id`, ", for the mode 'group-offsets'");
   }
-  return { groupId, reset, commitsOffsets: groupId !== undefined && properties['commit.offsets.on.checkpoint'] };
+  const chosenReset = writtenReset && properties['auto.offset.reset'];
+  const commitsOffsets = groupId !== undefined && properties['commit.offsets.on.checkpoint'];
+  return { groupId, reset, chosenReset, commitsOffsets };
 }
 
 function watermarkOptions(table: TableRequest, options: SharedValues): WatermarkOptions {

@@ -41,6 +41,8 @@ export interface KafkaSourceEndpoint extends KafkaEndpoint {
   readonly start: OffsetChoice;
   readonly stop: OffsetChoice | undefined;
   readonly reset: OffsetReset;
+  /** What the script itself says, if anything. A named job passes over lost offsets only by this. */
+  readonly chosenReset: OffsetReset | undefined;
   /** 0 for never. */
   readonly discoveryIntervalMs: number;
   readonly watermarks: WatermarkOptions;
