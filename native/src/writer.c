@@ -49,6 +49,8 @@ static void count_down(delivery_t *delivery) {
 }
 
 rd_kafka_resp_err_t writer_on_acknowledgement(rd_kafka_t *kafka, rd_kafka_message_t *message, void *opaque) {
+  // A record that node-rdkafka produced has no ticket.
+  if (message->_private == NULL) return RD_KAFKA_RESP_ERR_NO_ERROR;
   delivery_t *delivery = ((ticket_t *)message->_private)->delivery;
   int no_error = 0;
   if (message->err && atomic_compare_exchange_strong(&delivery->error, &no_error, message->err)) {
