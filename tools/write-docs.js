@@ -7,6 +7,7 @@ import { JAVA_PROPERTIES } from '#dist/connectors/kafka/java-properties.js';
 import { SYNC_PARAMETERS } from '#dist/connectors/chunjun/parameters.js';
 import { CONNECTORS } from '#dist/connectors/connectors.js';
 import { upsertOptions } from '#dist/connectors/kafka/options.js';
+import { transactionProperties } from '#dist/connectors/kafka/transactions.js';
 import { RECORD_METADATA } from '#dist/connectors/record-metadata.js';
 import { FORMATS } from '#dist/formats/formats.js';
 import { clientProperties } from '#dist/formats/registry/client-properties.js';
@@ -79,6 +80,7 @@ function sections() {
     ),
     'upsert options': optionTable(upsertOptions),
     'own properties': optionTable(ownProperties, 'properties.'),
+    'transaction properties': optionTable(transactionProperties, 'properties.'),
     'client properties': table(['Java property', 'client', "librdkafka's name"], properties),
     metadata: table(['key', 'type', 'writable', 'meaning'], metadata),
     'registry options': optionTable(registryOptions),

@@ -17,6 +17,7 @@ export function explain(args: string[]): Status {
   const job = planScript(files, {
     display: 'json-lines',
     notify: noticePrinter(),
+    mayBeNamedLater: true,
     explain: (plan) => plans.push(plan),
   });
   if (job.work.sinks.length > 0) plans.push(job);

@@ -46,7 +46,7 @@ class Checker {
   private readonly findings = new Map<string, Finding>();
   private readonly notify = (notice: Diagnostic) => this.add(notice, 'notice');
   private readonly binder: Binder = { notify: this.notify, parallelism: 1 };
-  private readonly session = new Session({ display: 'json-lines', notify: this.notify });
+  private readonly session = new Session({ display: 'json-lines', notify: this.notify, mayBeNamedLater: true });
   private readonly secrets = new UnsetSecrets(this.notify);
   /** Tables that a query uses are checked with it, and those that LIKE copies need not be complete. */
   private readonly covered = new Set<Table>();

@@ -1,5 +1,5 @@
 import { discarded } from '../formats/discarded.js';
-import type { JobPlan, SinkPlan } from './job-plan.js';
+import type { JobOutline, SinkPlan } from './job-plan.js';
 
 /** No query feeds it: the worker copies whole records into its output. */
 function sinkFor(source: string, topics: readonly string[]): SinkPlan {
@@ -21,7 +21,7 @@ function sinkFor(source: string, topics: readonly string[]): SinkPlan {
 }
 
 /** Gives a job one more sink for each source with a dead-letter topic. A bare SELECT leaves no trace, and discards them. */
-export function withDeadLetterSinks(job: JobPlan): JobPlan {
+export function withDeadLetterSinks(job: JobOutline): JobOutline {
   const [sinks, sinkEndpoints] = [[...job.work.sinks], [...job.sinkEndpoints]];
   const sources = job.work.sources.map((source, index) => {
     const read = job.sourceEndpoints[index];

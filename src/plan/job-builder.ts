@@ -19,7 +19,7 @@ import type { Catalog } from './catalog.js';
 import { withDeadLetterSinks } from './dead-letter-sinks.js';
 import { type Typed, literal } from './expression.js';
 import { foldConstants } from './fold.js';
-import type { JobPlan, NamedExpression, SinkPlan, WorkerPlan } from './job-plan.js';
+import type { JobOutline, NamedExpression, SinkPlan, WorkerPlan } from './job-plan.js';
 import { JobSources, sourcesForTyping } from './job-sources.js';
 import { withCarriedTimes } from './lowering/carried-times.js';
 import { type Consumer, feedSink } from './lowering/feed-sink.js';
@@ -177,12 +177,11 @@ export class JobBuilder {
     this.isQuery = true;
   }
 
-  build(): JobPlan {
+  build(): JobOutline {
     const { settings, outputs, sinks } = this;
     const { stages, exchanges } = this.lowering;
     const slots = new RegistrySlots();
     return withDeadLetterSinks({
-      name: settings['pipeline.name'],
       isQuery: this.isQuery,
       work: this.optimised({
         timeZone: settings['table.local-time-zone'],

@@ -4,6 +4,7 @@ import type { MetadataKey } from '../connectors/record-metadata.js';
 import type { FormatPlan } from '../formats/format.js';
 import type { UserExport } from '../functions/user-call.js';
 import type { Field, SqlType } from '../types/sql-type.js';
+import type { Durability } from './durability.js';
 import type { Typed } from './expression.js';
 import type { TableRegistry } from './registry-slots.js';
 import type { Exchange, FixedWindows, RowTime, StagePlan, Windows } from './stage-plan.js';
@@ -79,8 +80,8 @@ export interface WorkerPlan {
   readonly outputs: readonly Readonly<{ input: Flow; sink: number }>[];
 }
 
-export interface JobPlan {
-  readonly name: string | undefined;
+/** A job as its queries make it. */
+export interface JobOutline {
   /** A bare SELECT only looks: it commits no offset. */
   readonly isQuery: boolean;
   readonly work: WorkerPlan;
@@ -91,4 +92,10 @@ export interface JobPlan {
   readonly sinkEndpoints: readonly SinkEndpoint[];
   /** What the `registrySlot` of a format indexes. */
   readonly registries: readonly TableRegistry[];
+}
+
+export interface JobPlan extends JobOutline {
+  /** That of `--name`, else `pipeline.name`, else the id prefix of an exactly-once sink. */
+  readonly name: string | undefined;
+  readonly durability: Durability;
 }

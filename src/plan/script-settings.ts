@@ -2,14 +2,21 @@ import { GivenOptions } from '../options/given-options.js';
 import type { OptionPair } from '../sql/ast.js';
 import { type Position, ScriptError } from '../sql/script-error.js';
 import type { Notify } from './bind-table.js';
+import type { JobWishes } from './durability.js';
 import { type Settings, checkSetting, currentKeyOf, settingOptions } from './settings.js';
 
 const ZONE = 'table.local-time-zone';
 const NAME = 'pipeline.name';
+const INTERVAL = 'execution.checkpointing.interval';
+const SLOTS = 'pipeline.max-parallelism';
+
+/** What a job has only one of. */
+export type JobSettings = Omit<JobWishes, 'mayBeNamedLater'>;
 
 /** The settings at one point of a script. Each query has those above it, but a job has one name and one time zone. */
 export class ScriptSettings {
-  jobName: string | undefined;
+  /** Of each, the first that a query had. */
+  ofJob: JobSettings = { name: undefined, interval: undefined, slots: undefined };
   private readonly pairs = new Map<string, OptionPair>();
   private ofFirstQuery: Settings | undefined;
 
@@ -40,16 +47,39 @@ export class ScriptSettings {
 
   forQuery(at: Position): Settings {
     const settings = this.current(at);
-    const placeOf = (key: string) => this.pairs.get(key)?.key.at ?? at;
     this.ofFirstQuery ??= settings;
     if (settings[ZONE] !== this.ofFirstQuery[ZONE]) {
       const message = 'the queries of a script are one job, in one time zone';
-      throw new ScriptError(message, placeOf(ZONE), 'set it above the first query, or run them as two scripts');
+      throw new ScriptError(
+        message,
+        this.placeOf(ZONE, at),
+        'set it above the first query, or run them as two scripts',
+      );
     }
-    this.jobName ??= settings[NAME];
-    if (settings[NAME] !== undefined && settings[NAME] !== this.jobName) {
-      this.notify({ message: `the queries of a script are one job, named '${this.jobName}'`, at: placeOf(NAME) });
-    }
+    this.settleJob(at);
     return settings;
+  }
+
+  /** Those of a job whose first query stood here. */
+  ofJobHere(at: Position): JobSettings {
+    const { [NAME]: name, [INTERVAL]: ms, [SLOTS]: slots } = this.current(at);
+    return { name, slots, interval: ms === undefined ? undefined : { ms, at: this.placeOf(INTERVAL, at) } };
+  }
+
+  private settleJob(at: Position): void {
+    const here = this.ofJobHere(at);
+    const { name = here.name, interval = here.interval, slots = here.slots } = this.ofJob;
+    this.ofJob = { name, interval, slots };
+    const tellIfOther = <Value>(key: string, asked: Value | undefined, kept: Value, which: string) => {
+      if (asked === undefined || asked === kept) return;
+      this.notify({ message: `the queries of a script are one job, ${which}`, at: this.placeOf(key, at) });
+    };
+    tellIfOther(NAME, here.name, name, `named '${name}'`);
+    tellIfOther(INTERVAL, here.interval?.ms, interval?.ms, `with the first '${INTERVAL}'`);
+    tellIfOther(SLOTS, here.slots, slots, `with the first '${SLOTS}'`);
+  }
+
+  private placeOf(key: string, otherwise: Position): Position {
+    return this.pairs.get(key)?.key.at ?? otherwise;
   }
 }

@@ -8,10 +8,11 @@ import { Catalog, type View } from './catalog.js';
 import { createCatalog, createDatabase, use } from './database-statements.js';
 import type { Path } from './databases.js';
 import { Definitions } from './definitions.js';
+import { withDurability } from './durability.js';
 import { JobBuilder, fieldsOf } from './job-builder.js';
 import type { JobPlan } from './job-plan.js';
 import type { Display } from './result-sink.js';
-import { ScriptSettings } from './script-settings.js';
+import { type JobSettings, ScriptSettings } from './script-settings.js';
 import { answer } from './show.js';
 import { type Role, checkLayout } from './table-layout.js';
 import type { Table } from './table.js';
@@ -21,6 +22,10 @@ export interface PlanOptions {
   /** How a bare SELECT shows its rows. */
   readonly display: Display;
   readonly notify: Notify;
+  /** It wins over the script's. */
+  readonly name?: string | undefined;
+  /** The plan is only looked at, so a job that needs a name and has none gets a notice, and is not refused. */
+  readonly mayBeNamedLater?: boolean;
   /** Gets the plan of each EXPLAIN. */
   readonly explain?: (plan: JobPlan) => void;
 }
@@ -76,7 +81,12 @@ export class Session {
   finish(): JobPlan | undefined {
     if (this.openSet !== undefined) throw new ScriptError('this statement set never ends', this.openSet, 'add END;');
     const job = this.job ?? this.emptyJob;
-    return job && { ...job.build(), name: this.settings.jobName };
+    return job && this.complete(job, this.settings.ofJob, this.options.mayBeNamedLater ?? false);
+  }
+
+  private complete(job: JobBuilder, settings: JobSettings, mayBeNamedLater: boolean): JobPlan {
+    const { name = settings.name, notify } = this.options;
+    return withDurability(job.build(), { ...settings, name, mayBeNamedLater }, notify);
   }
 
   private checkPlace({ kind, at }: Statement): void {
@@ -175,7 +185,7 @@ export class Session {
       if ('table' in query) this.noteUse({ table: catalog.get(query.table), name: query.table, role: 'sink' });
       this.inQuery(() => ('table' in query ? job.addInsert(query) : job.addQuery(query, 'json-lines')));
     }
-    options.explain?.(job.build());
+    options.explain?.(this.complete(job, this.settings.ofJobHere(at), true));
     this.emptyJob = new JobBuilder(catalog, settings, options.notify);
   }
 

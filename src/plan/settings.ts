@@ -24,10 +24,24 @@ const timeZone: ValueKind<string | undefined> = {
   },
 };
 
+/** -1 leaves it open, as in Flink. */
+const maxParallelism: ValueKind<number | undefined> = {
+  description: parallelism.description,
+  parse: (value) => (value.text.trim() === '-1' ? undefined : parallelism.parse(value)),
+};
+
 export const settingOptions = {
   'pipeline.name': {
-    doc: "The job's name in its metrics. `--name` overrides it.",
+    doc: "The job's name, under which it keeps checkpoints in Kafka and resumes from them. `--name` overrides it.",
     takes: anyText,
+  },
+  'execution.checkpointing.interval': {
+    doc: "How often a named job takes a checkpoint: every second without it, and at most a third of an exactly-once transaction's timeout apart.",
+    takes: durationOrNever,
+  },
+  'pipeline.max-parallelism': {
+    doc: 'How many processes can share a named job without state. Its first start fixes that.',
+    takes: maxParallelism,
   },
   'parallelism.default': {
     doc: "The number of Flink's writers that a `fixed` or custom partitioner sees. `--workers` sets the threads.",
@@ -126,7 +140,7 @@ export const TUNING_PREFIXES = [
   ...under(
     'pipeline',
     `auto- cached-files classpaths closure-cleaner-level default-kryo-serializers force- generic-types
-    global-job-parameters jars jobvertex-parallelism-overrides max-parallelism object-reuse operator-chaining registered-
+    global-job-parameters jars jobvertex-parallelism-overrides object-reuse operator-chaining registered-
     serialization-config vertex- watermark-alignment.`,
   ),
   ...under(
@@ -163,13 +177,16 @@ export function checkSetting({ key, value }: OptionPair): Diagnostic | undefined
     if (looseValue(onlyValue) === looseValue(value.text)) return undefined;
     const isSavepoint = key.text === 'execution.state-recovery.path';
     if (!isSavepoint) throw new UnsupportedError(`'${key.text}' = '${value.text}'`, value.at);
-    const hint = "to go on where Flink stopped, keep its group, with 'scan.startup.mode' = 'group-offsets'";
+    const hint = "remove it; 'millrace run --start-from' goes on where Flink stopped, or rebuilds state by replay";
     throw new UnsupportedError("a start from Flink's savepoint", key.at, hint);
   }
-  if (key.text === 'execution.checkpointing.interval') {
-    const hint =
-      "a restarted job loses its keyed state; one without any goes on from its group's offsets, with 'scan.startup.mode' = 'group-offsets'";
-    return { message: 'no checkpoints are kept: offsets are committed every second', at: key.at, hint };
+  if (key.text === 'execution.checkpointing.mode') {
+    const message = "state is always kept exactly once, and each sink has its own 'sink.delivery-guarantee'";
+    return { message, at: key.at };
+  }
+  if (key.text.startsWith('execution.checkpointing.')) {
+    const hint = "a named job keeps its checkpoints in Kafka, at each 'execution.checkpointing.interval'";
+    return { message: `'${key.text}' tunes Flink, and has no effect here`, at: key.at, hint };
   }
   if (TUNING_PREFIXES.some((prefix) => key.text.startsWith(prefix))) {
     return { message: `'${key.text}' tunes Flink, and has no effect here`, at: key.at };

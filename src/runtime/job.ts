@@ -61,6 +61,8 @@ export class Job {
 
   /** Resolves when a bounded job has ended or a stopped one has drained, and its offsets are committed. */
   async run(): Promise<void> {
+    if (this.plan.sinkEndpoints.some((endpoint) => endpoint.kind === 'kafka' && endpoint.isExactlyOnce))
+      throw new JobError('exactly-once delivery is planned, but cannot run yet');
     await this.checkUserModules();
     // The workers start while the clients connect.
     const pool = new WorkerPool(this.plan.work, this.settings.workers, this.stateLimitBytes);

@@ -1,9 +1,9 @@
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { Kafka, addon } from '../../dist/io/kafka/addon.js';
-import * as admin from '../../dist/io/kafka/admin.js';
-import { connect, disconnect, request } from '../../dist/io/kafka/connect.js';
-import { ensureJobTopics, namesOf } from '../../dist/io/kafka/job/topics.js';
+import { Kafka, addon } from '#dist/io/kafka/addon.js';
+import * as admin from '#dist/io/kafka/admin.js';
+import { connect, disconnect, request } from '#dist/io/kafka/connect.js';
+import { ensureJobTopics, namesOf } from '#dist/io/kafka/job/topics.js';
 import { sharedBroker, uniqueName } from '../support/broker.js';
 import { eventually } from '../support/millrace.js';
 

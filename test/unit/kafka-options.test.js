@@ -85,11 +85,6 @@ const refusals = [
   [writing({ 'sink.partitioner': 'round_robin' }), "did you mean 'round-robin'?"],
   [writing({ 'sink.partitioner': 'org.example.ByUser' }), /a Java class as a partitioner .* export default/],
   [writing({ 'sink.partitioner': './absent.mjs' }), 'there is no file'],
-  [
-    writing({ 'sink.delivery-guarantee': 'exactly-once', 'sink.transactional-id-prefix': 'p' }),
-    'exactly-once delivery is not supported',
-  ],
-  [writing({ 'sink.semantic': 'EXACTLY_ONCE' }), 'exactly-once delivery is not supported'],
   [writing({ 'sink.parallelism': 0 }), 'from 1 to 32768'],
   [`${reading({})} /*+ OPTION('topic' = 'b') */`, "did you mean 'OPTIONS'?"],
 ];

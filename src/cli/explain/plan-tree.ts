@@ -1,4 +1,6 @@
 import { Program } from '../../compile/program.js';
+import type { SinkEndpoint } from '../../connectors/endpoints.js';
+import type { Durability } from '../../plan/durability.js';
 import { type Typed, collectColumns } from '../../plan/expression.js';
 import type { Flow, JobPlan, Origin, SinkPlan } from '../../plan/job-plan.js';
 import { partsOfCollection } from '../../plan/relations/simple.js';
@@ -36,6 +38,11 @@ function sharedDetails(expressions: readonly (Typed | undefined)[], writer: Expr
   return [...found.values()].map((node) => `shared: ${writer.text(node)}`);
 }
 
+function deliveryDetails(endpoint: SinkEndpoint, { intervalMs }: Durability): string[] {
+  if (endpoint.kind !== 'kafka') return [];
+  return [`delivery: ${endpoint.isExactlyOnce ? `exactly once, committed every ${intervalMs} ms` : 'at least once'}`];
+}
+
 function sinkDetails(plan: SinkPlan): string[] {
   const required = plan.fields.filter(({ type }) => type.notNull).map(({ name }) => nameText(name));
   return [...keyDetails(plan), ...labelled('NOT NULL', required)];
@@ -54,11 +61,12 @@ class PlanDescriber {
 
   /** A sink for dead letters has no flow, and shows with its source. */
   sinks(): Tree[] {
-    const { work, sinkEndpoints } = this.job;
+    const { work, sinkEndpoints, durability } = this.job;
     return work.sinks.flatMap((plan, index) => {
       const children = work.outputs.filter(({ sink }) => sink === index).map(({ input }) => this.flow(input).tree);
       const title = `Sink ${tableText(plan, sinkEndpoints[index])}`;
-      return children.length === 0 ? [] : { title, details: sinkDetails(plan), children };
+      const details = [...sinkDetails(plan), ...deliveryDetails(sinkEndpoints[index], durability)];
+      return children.length === 0 ? [] : { title, details, children };
     });
   }
 

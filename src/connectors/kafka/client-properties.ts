@@ -1,3 +1,4 @@
+import type { OptionTable } from '../../options/option.js';
 import { parseDiscreetly } from '../../options/placeholders.js';
 import type { OptionPair } from '../../sql/ast.js';
 import { ScriptError, UnsupportedError } from '../../sql/script-error.js';
@@ -96,15 +97,16 @@ function translatePlainProperties(table: TableRequest, role: ClientRole) {
   return properties;
 }
 
-/** Translates a table's `properties.*` for one kind of client. */
-export function clientProperties(table: TableRequest, role: ClientRole): ClientSettings {
+/** Translates a table's `properties.*` for one kind of client. The caller acts on those in `alsoOwn`. */
+export function clientProperties(table: TableRequest, role: ClientRole, alsoOwn: OptionTable = {}): ClientSettings {
   const bootstrapKey = `${PROPERTIES}bootstrap.servers`;
   if (table.given.get(bootstrapKey) === undefined) throw table.given.missing(bootstrapKey);
 
   const { global, topic } = translatePlainProperties(table, role);
   const security = securitySettings(table, global['security.protocol'] ?? 'PLAINTEXT');
   for (const [name, pair] of table.given.takePrefixed(PROPERTIES)) {
-    if (!JAVA_PROPERTIES.has(name) && !Object.hasOwn(ownProperties, name)) reportUntranslated(name, pair, table, role);
+    const isOwn = Object.hasOwn(ownProperties, name) || Object.hasOwn(alsoOwn, name);
+    if (!JAVA_PROPERTIES.has(name) && !isOwn) reportUntranslated(name, pair, table, role);
   }
 
   settleReconnectBackoff(global);

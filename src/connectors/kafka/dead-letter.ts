@@ -10,7 +10,7 @@ import { PROPERTIES } from './own-properties.js';
 export const DEAD_LETTER_OPTION = 'scan.dead-letter.topic';
 
 /** The most that librdkafka allows. */
-const MAX_MESSAGE_BYTES = 1e9;
+export const MAX_DEAD_LETTER_BYTES = 1e9;
 
 const topicName: ValueKind<string> = {
   description: 'the name of one topic',
@@ -43,7 +43,7 @@ export function describeDeadLetters(table: TableRequest, read: TopicChoice): Kaf
   const client = clientProperties(table, 'producer');
   // A record may be bad for its very size, so only the broker limits that, unless the script does.
   const isLimited = given.get(`${PROPERTIES}max.request.size`) !== undefined;
-  const global = isLimited ? client.global : { ...client.global, 'message.max.bytes': String(MAX_MESSAGE_BYTES) };
+  const global = isLimited ? client.global : { ...client.global, 'message.max.bytes': String(MAX_DEAD_LETTER_BYTES) };
   return {
     kind: 'kafka',
     client: { ...client, global },
@@ -52,5 +52,6 @@ export function describeDeadLetters(table: TableRequest, read: TopicChoice): Kaf
     partitioner: 'default',
     bufferBytes: undefined,
     flush: undefined,
+    isExactlyOnce: false,
   };
 }

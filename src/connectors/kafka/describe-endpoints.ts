@@ -19,6 +19,7 @@ import type { startupOptions } from './options.js';
 import { PROPERTIES, ownProperties } from './own-properties.js';
 import type { Partitioner } from './partitioner-option.js';
 import type { SharedValues } from './record-layout.js';
+import { describeDelivery } from './transactions.js';
 
 export type KafkaConnector = Connector<KafkaSourceEndpoint, KafkaSinkEndpoint>;
 
@@ -175,12 +176,6 @@ export function describeWriting(
   const { given } = table;
   const { partitioner, semantic, flush } = choices;
   const topics = topicChoice(table, options);
-  const guaranteeAt = given.positionOf(semantic === undefined ? 'sink.delivery-guarantee' : 'sink.semantic');
-  if ((semantic ?? options['sink.delivery-guarantee']) === 'exactly-once')
-    throw new UnsupportedError('exactly-once delivery', guaranteeAt);
-  if (semantic !== undefined && given.get('sink.delivery-guarantee') !== undefined) {
-    table.notify({ message: "'sink.semantic' wins over 'sink.delivery-guarantee'", at: guaranteeAt });
-  }
   if (partitioner.kind === 'custom' && topics.topicPattern !== undefined) {
     throw new UnsupportedError(
       "a custom partitioner with 'topic-pattern'",
@@ -190,9 +185,9 @@ export function describeWriting(
   }
 
   const bufferBytes = given.read(ownProperties, PROPERTIES)['buffer.memory'];
-  const client = clientProperties(table, 'producer');
+  const delivery = describeDelivery(table, options, semantic);
   return {
-    endpoint: { kind: 'kafka', client, ...topics, partitioner: partitioner.kind, bufferBytes, flush },
+    endpoint: { kind: 'kafka', ...delivery, ...topics, partitioner: partitioner.kind, bufferBytes, flush },
     metadata: topics.topics.length === 1 ? ['timestamp', 'headers'] : ['timestamp', 'headers', 'topic'],
     routing: { ...topics, partitioner, writers: options['sink.parallelism'] ?? table.parallelism },
   };

@@ -1,3 +1,5 @@
+import type { Position } from '../../sql/script-error.js';
+
 /** Properties in librdkafka's spelling. It takes those of a topic apart, and drops them if they are given with the rest. */
 export interface ClientProperties {
   readonly global: Readonly<Record<string, string>>;
@@ -61,4 +63,8 @@ export interface KafkaSinkEndpoint extends KafkaEndpoint {
   readonly bufferBytes: number | undefined;
   /** Present if only the last record of each key is kept for a while. */
   readonly flush: FlushPolicy | undefined;
+  /** Whether its records are in the checkpoints' transactions. Dead letters are, if any sink of their job is. */
+  readonly isExactlyOnce: boolean;
+  /** What an exactly-once table asks for, and where. `JobPlan.durability` has what holds for the job. */
+  readonly transactions?: Readonly<{ idPrefix: string | undefined; timeoutMs: number | undefined; at: Position }>;
 }

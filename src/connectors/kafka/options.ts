@@ -53,7 +53,6 @@ const withEitherSeparator: typeof guarantees = {
   parse: (value) => guarantees.parse({ ...value, text: value.text.replaceAll('_', '-') }),
 };
 
-const FOR_TRANSACTIONS = 'Accepted for `exactly-once`, the only guarantee that reads it.';
 /** Those of both `kafka` and `upsert-kafka`. */
 export const sharedOptions = {
   topic: {
@@ -108,12 +107,18 @@ export const sharedOptions = {
     takes: parallelism,
   },
   'sink.delivery-guarantee': {
-    doc: '`none` is at least once too. `exactly-once` is refused.',
+    doc: '`none` is at least once too. `exactly-once` writes in [transactions](#exactly-once), and needs a named job.',
     takes: guarantees,
     default: 'at-least-once',
   },
-  'sink.transactional-id-prefix': { doc: FOR_TRANSACTIONS, takes: anyText },
-  'sink.transaction-naming-strategy': { doc: FOR_TRANSACTIONS, takes: oneOf('INCREMENTING', 'POOLING') },
+  'sink.transactional-id-prefix': {
+    doc: "For `exactly-once`: what the transactional ids start with, and the job's name if it has no other.",
+    takes: anyText,
+  },
+  'sink.transaction-naming-strategy': {
+    doc: 'Accepted with a notice: a process has one transactional id.',
+    takes: oneOf('INCREMENTING', 'POOLING'),
+  },
   'scan.watermark.emit.strategy': {
     doc: 'Either way, the watermark moves after every batch of records.',
     takes: oneOf('on-periodic', 'on-event'),
