@@ -42,7 +42,7 @@ export function parseFlags<const Kinds extends Record<string, keyof FlagValues>>
   return { flags: flags as Flags<Kinds>, positionals };
 }
 
-const MAX_WORKERS = 256;
+export const MAX_WORKERS = 256;
 
 export function parseWorkers(text: string): number {
   if (/^\d+$/.test(text) && Number(text) >= 1 && Number(text) <= MAX_WORKERS) return Number(text);

@@ -7,10 +7,11 @@ import type { Log } from '../io/log.js';
 import { openSink } from '../io/open.js';
 import type { JobPlan } from '../plan/job-plan.js';
 import { planScript } from '../plan/plan-script.js';
+import { defaultWorkers } from '../runtime/cpu-quota.js';
 import { Job } from '../runtime/job.js';
 import { ordersBatch } from './demo-orders.js';
 import { readScript } from './read-script.js';
-import { defaultWorkers } from './run.js';
+import { standardError } from './standard-error.js';
 import { UsageError } from './usage-error.js';
 
 const EXAMPLE = 'examples/large-orders.sql';
@@ -82,7 +83,8 @@ export async function demo(args: string[], log: Log): Promise<void> {
   const script = example.replaceAll("'localhost:9092'", `'${cluster.bootstrap}', 'properties.fetch.max.wait.ms' = '5'`);
 
   log.info(`running ${EXAMPLE} on a mock Kafka cluster:`);
-  process.stderr.write(`\n${script.slice(script.indexOf('INSERT INTO'))}\n`);
+  const insert = script.slice(script.indexOf('INSERT INTO'));
+  standardError.report({ level: 'info', message: insert }, `\n${insert}\n`);
   const plan = planOf(script);
   await feedAndShow(script, jobOf(plan, log), plan, log);
   await cluster.close();

@@ -1,5 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { COMMANDS, type Command } from './commands.js';
+import { COMMON_FLAGS } from './log-format.js';
 
 const EXIT_STATUS =
   'Exit status: 0 when a job ends or a signal stops it, 1 when it fails, 2 when a script or the arguments are refused.';
@@ -19,7 +20,7 @@ function examplesText(examples: Command['examples']): string {
   return `Examples:\n${lines.join('\n\n')}`;
 }
 
-const paragraphs = (...parts: string[]): string => `${parts.filter((part) => part !== '').join('\n\n')}\n`;
+const paragraphs = (...parts: string[]): string => `${parts.join('\n\n')}\n`;
 
 export function overallHelp(): string {
   return paragraphs(
@@ -41,11 +42,10 @@ export function overallHelp(): string {
 
 export function commandHelp(command: Command): string {
   const { doc, flags, examples, page } = command;
-  const options = Object.entries(flags);
   return paragraphs(
     `Usage: ${usageOf(command)}`,
     `${doc[0].toUpperCase()}${doc.slice(1)}.`,
-    options.length > 0 ? `Options:\n${aligned(options)}` : '',
+    `Options:\n${aligned(Object.entries({ ...flags, ...COMMON_FLAGS }))}`,
     examplesText(examples),
     `More is in ${pathOf(`docs/${page}`)}`,
   );

@@ -1,12 +1,14 @@
 import { readFileSync } from 'node:fs';
 import { JobError } from '../io/job-error.js';
-import { type Log, stderrLog } from '../io/log.js';
+import { type Log, textLine } from '../io/log.js';
 import { ScriptError } from '../sql/script-error.js';
+import { hideFilledValues } from '../sql/secrets.js';
 import { didYouMean } from '../sql/suggest.js';
-import { printable } from '../types/terminal-text.js';
 import { COMMANDS, type Command, Status } from './commands.js';
 import { commandHelp, overallHelp } from './help.js';
-import { renderDiagnostic } from './render-diagnostic.js';
+import { takeLogFormat } from './log-format.js';
+import { printDiagnostic } from './render-diagnostic.js';
+import { standardError } from './standard-error.js';
 import { UsageError } from './usage-error.js';
 
 const HELP_WORDS = ['help', '--help', '-h'];
@@ -43,20 +45,34 @@ async function dispatch(args: string[], log: Log): Promise<Status> {
   return (await carryOut(rest, log)) ?? Status.DONE;
 }
 
+function reportUsageError({ message, hint }: UsageError): void {
+  const shown = hideFilledValues(message);
+  const text = textLine('error', shown) + (hint === undefined ? '' : textLine('hint', hint));
+  standardError.report({ level: 'error', message: shown, hint }, text);
+}
+
+/** Node would print a bug's stack trace as lines that a reader of JSON drops. */
+function logBugsAsJson(log: Log): void {
+  process.on('uncaughtException', (error: unknown) => {
+    const stack = error instanceof Error ? hideFilledValues(error.stack ?? '') : undefined;
+    log.error(String(error), { stack });
+    process.exit(Status.FAILED);
+  });
+}
+
 /** Gives the exit status. Any error that is thrown is a bug, and deserves its stack trace. */
 export async function main(args: string[]): Promise<number> {
-  const log = stderrLog();
+  const { log } = standardError;
   try {
-    return await dispatch(args, log);
+    const { format, rest } = takeLogFormat(args);
+    standardError.format = format;
+    if (format === 'json') logBugsAsJson(log);
+    return await dispatch(rest, log);
   } catch (error) {
-    if (error instanceof ScriptError) {
-      process.stderr.write(renderDiagnostic(error, 'error'));
-      return Status.REFUSED;
-    }
-    if (!(error instanceof UsageError || error instanceof JobError)) throw error;
-    log.error(error.message);
-    if (error instanceof JobError) return Status.FAILED;
-    if (error.hint !== undefined) process.stderr.write(`hint: ${printable(error.hint)}\n`);
-    return Status.REFUSED;
+    if (error instanceof ScriptError) printDiagnostic(error, 'error');
+    else if (error instanceof UsageError) reportUsageError(error);
+    else if (error instanceof JobError) log.error(error.message);
+    else throw error;
+    return error instanceof JobError ? Status.FAILED : Status.REFUSED;
   }
 }

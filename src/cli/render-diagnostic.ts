@@ -1,6 +1,7 @@
 import { type Diagnostic, lineAndColumn } from '../sql/script-error.js';
 import { hideFilledValues, maskedTextOf } from '../sql/secrets.js';
 import { printable, widthOf } from '../types/terminal-text.js';
+import { standardError } from './standard-error.js';
 
 /** Of a long line, this much is shown on each side of the caret. */
 const CONTEXT_CHARACTERS = 70;
@@ -22,12 +23,23 @@ export function renderDiagnostic({ message, at, hint }: Diagnostic, severity: 'e
   return `${report.map(printable).join('\n')}\n`;
 }
 
+/** A diagnostic as plain data, which holds nothing of the script's text. */
+export function diagnosticFields({ message, at, hint }: Diagnostic) {
+  return { message: hideFilledValues(message), file: at.file.name, ...lineAndColumn(at), hint };
+}
+
+export function printDiagnostic(diagnostic: Diagnostic, level: 'error' | 'notice'): void {
+  standardError.report({ level, ...diagnosticFields(diagnostic) }, renderDiagnostic(diagnostic, level));
+}
+
 /** A table that is both read and written has its options checked twice, and tells of each once. */
-export function noticePrinter(): (notice: Diagnostic) => void {
+export function noticePrinter(
+  print = (notice: Diagnostic) => printDiagnostic(notice, 'notice'),
+): (notice: Diagnostic) => void {
   const printed = new Set<string>();
   return (notice) => {
     const text = renderDiagnostic(notice, 'notice');
-    if (!printed.has(text)) process.stderr.write(text);
+    if (!printed.has(text)) print(notice);
     printed.add(text);
   };
 }

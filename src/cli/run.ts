@@ -1,18 +1,16 @@
-import { availableParallelism } from 'node:os';
 import { parse } from 'node:path';
 import type { Log } from '../io/log.js';
 import type { JobPlan } from '../plan/job-plan.js';
 import { planScript } from '../plan/plan-script.js';
+import { defaultWorkers } from '../runtime/cpu-quota.js';
 import type { JobStats } from '../runtime/job-stats.js';
 import { Job } from '../runtime/job.js';
 import { parseFlags, parseListenAddress, parseMemory, parseWorkers } from './arguments.js';
 import { readScript } from './read-script.js';
 import { noticePrinter } from './render-diagnostic.js';
 import { stopOnSignal } from './signals.js';
+import { standardError } from './standard-error.js';
 import { UsageError } from './usage-error.js';
-
-/** The main thread and the clients' threads need a core too, and they cannot feed many more workers than this. */
-export const defaultWorkers = (): number => Math.max(1, Math.min(availableParallelism() - 1, 8));
 
 function reportCounts(stats: JobStats, log: Log): void {
   for (const { table, droppedRecords, nulledFields } of stats.sources) {
@@ -34,7 +32,8 @@ function reportCounts(stats: JobStats, log: Log): void {
   for (const { name, lateRows } of stats.stages) {
     if (lateRows > 0) log.warn(`${name} has dropped late rows: ${lateRows}`);
   }
-  log.info(`records read: ${stats.recordsRead}, written: ${stats.recordsWritten}`);
+  const { recordsRead, recordsWritten } = stats;
+  log.info(`records read: ${recordsRead}, written: ${recordsWritten}`, { recordsRead, recordsWritten });
 }
 
 export async function run(args: string[], log: Log): Promise<void> {
@@ -62,6 +61,7 @@ export async function run(args: string[], log: Log): Promise<void> {
   const name = flags.name ?? plan.name ?? parse(paths[paths.length - 1]).name;
 
   const job = new Job(plan, { name, workers, metrics, memoryBytes, log });
+  standardError.job = name;
   stopOnSignal(() => job.stop(), log);
   await job.run();
   reportCounts(job.stats, log);
