@@ -8,7 +8,7 @@ else
 $(error Missing: Node.js 20 or later. Install it from nodejs.org, or with: nvm install --lts)
 endif
 
-.PHONY: help build demo test lint format docs kafka parity bench bench-state bench-codec record clean
+.PHONY: help build demo test test-install lint format docs kafka parity bench bench-state bench-codec record clean
 .SILENT:
 
 help: ## List the targets
@@ -18,12 +18,16 @@ build: $(ADDON) ## Install what is missing, and build
 	rm -rf dist
 	$(BIN)/tsc
 	node tools/bundle.js
+	node tools/declarations.js
 
 demo: build ## Run an example job on a mock cluster; needs no Java
 	node bin/millrace.js demo
 
 test: build lint ## Run the type checker, the linter and the tests; ONLY=regex picks test files
 	node test/run.js '$(ONLY)'
+
+test-install: build ## Install from a tarball and from git, on two versions of Node; ONLY=regex picks ways
+	node test/install/run.js '$(ONLY)'
 
 lint: $(INSTALLED) ## Check style and layers
 	$(BIN)/prettier --log-level warn --check .

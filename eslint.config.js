@@ -4,6 +4,7 @@ import typescript from 'typescript-eslint';
 
 /** The folders of src/. Imports point down this list only. */
 const LAYERS = [
+  ['library'],
   ['cli'],
   ['runtime'],
   ['io'],

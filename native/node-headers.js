@@ -2,8 +2,12 @@ import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 
 /** The environment for node-gyp. Where Node's headers lie beside its binary, they are used and none is downloaded. */
-export function nodeGypEnvironment() {
-  const prefix = dirname(dirname(process.execPath));
-  const hasHeaders = existsSync(join(prefix, 'include', 'node', 'node_api.h'));
-  return hasHeaders ? { npm_config_nodedir: prefix, ...process.env } : process.env;
+export function nodeGypEnvironment(binary = process.execPath) {
+  const prefix = dirname(dirname(binary));
+  const has = (header) => existsSync(join(prefix, 'include', header));
+  if (!has('node/node_api.h')) return process.env;
+  const env = { npm_config_nodedir: prefix, ...process.env };
+  if (has('node/uv.h')) return env;
+  // A Node that shares its libuv, as conda's does, keeps that header one folder up.
+  return { ...env, CXXFLAGS: `${env.CXXFLAGS ?? ''} -idirafter ${join(prefix, 'include')}`.trim() };
 }

@@ -1,8 +1,6 @@
 // Installs the npm packages. node-rdkafka takes minutes to compile, so its build is cached outside the checkout.
 import { cpSync, readFileSync } from 'node:fs';
-import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { nodeGypEnvironment } from '../native/node-headers.js';
 import { NATIVE_BUILD, requireInstalled } from './prerequisites.js';
 import { cachedFolder, projectRoot, runQuietly, succeeds } from './shell.js';
 
@@ -11,10 +9,8 @@ const BUILD_PRODUCTS = ['build/Release/node-librdkafka.node', 'build/deps'];
 
 function compileRdkafka() {
   console.error('Compiling node-rdkafka, which takes a few minutes');
-  // Its parallel build asks for config.h before it has made it.
-  runQuietly(process.execPath, ['util/configure.js'], { cwd: rdkafka });
-  const env = { ...nodeGypEnvironment(), JOBS: String(availableParallelism()) };
-  runQuietly('npm', ['rebuild', 'node-rdkafka'], { env });
+  // From version 12, `npm rebuild` passes over a package that is not approved, and says that all went well.
+  runQuietly('npm', ['run', 'postinstall', '--', 'rdkafka']);
 }
 
 function copyBuild(from, to) {

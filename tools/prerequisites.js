@@ -47,21 +47,34 @@ const PACKAGE_MANAGERS = [
   { name: 'brew', install: ['install'], needsRoot: false },
 ];
 
-/** Installs what is missing, or ends the process with one line that names it and the command that installs it. */
-export function requireInstalled(prerequisites) {
-  const findMissing = () => prerequisites.filter(({ isPresent }) => !isPresent());
-  const list = (items) => items.map(({ name }) => name).join(', ');
-  const missing = findMissing();
-  if (missing.length === 0) return;
+const list = (items) => items.map(({ name }) => name).join(', ');
 
+const missingOf = (prerequisites) => prerequisites.filter(({ isPresent }) => !isPresent());
+
+function installationOf(missing) {
   const manager = PACKAGE_MANAGERS.find(({ name }) => hasProgram(name));
-  if (!manager) stop(`Missing: ${list(missing)}. Install them with this system's package manager.`);
+  if (!manager) return { advice: `Missing: ${list(missing)}. Install them with this system's package manager.` };
 
   const needsSudo = manager.needsRoot && process.getuid() !== 0;
   const prefix = needsSudo ? ['sudo', manager.name] : [manager.name];
   const install = [...prefix, ...manager.install, ...missing.map(({ packages }) => packages[manager.name])];
   const advice = `Missing: ${list(missing)}. Install with: ${install.join(' ')}`;
-  if (needsSudo && !succeeds('sudo', ['-n', 'true'])) stop(advice);
+  return { manager, needsSudo, prefix, install, advice };
+}
+
+/** One line that names what is missing and the command that installs it, if anything is. */
+export function adviceOnMissing(prerequisites) {
+  const missing = missingOf(prerequisites);
+  return missing.length === 0 ? undefined : installationOf(missing).advice;
+}
+
+/** Installs what is missing, or ends the process with that line. */
+export function requireInstalled(prerequisites) {
+  const missing = missingOf(prerequisites);
+  if (missing.length === 0) return;
+
+  const { manager, needsSudo, prefix, install, advice } = installationOf(missing);
+  if (!manager || (needsSudo && !succeeds('sudo', ['-n', 'true']))) stop(advice);
 
   console.error(`Installing ${list(missing)}`);
   const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
@@ -71,6 +84,6 @@ export function requireInstalled(prerequisites) {
   } catch {
     stop(advice);
   }
-  const stillMissing = findMissing();
+  const stillMissing = missingOf(prerequisites);
   if (stillMissing.length > 0) stop(`Still missing after '${install.join(' ')}': ${list(stillMissing)}.`);
 }

@@ -8,6 +8,8 @@ export interface StdoutEndpoint {
   readonly footer: string;
   /** The lines go to the standard error instead. */
   readonly usesStandardError?: boolean;
+  /** Or to a program that runs the job as a library. */
+  readonly stream?: NodeJS.WritableStream;
 }
 
 export interface BlackholeEndpoint {

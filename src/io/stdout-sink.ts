@@ -6,8 +6,9 @@ import { OutputClosed, type Sink } from './sink.js';
 /** Each write reports its own error. */
 function ignoreError(): void {}
 
-export function openStdoutSink({ header, footer, usesStandardError }: StdoutEndpoint): Sink {
-  const stream = usesStandardError ? process.stderr : process.stdout;
+export function openStdoutSink(endpoint: StdoutEndpoint): Sink {
+  const { header, footer, usesStandardError } = endpoint;
+  const stream: NodeJS.WritableStream = endpoint.stream ?? (usesStandardError ? process.stderr : process.stdout);
   const name = usesStandardError ? 'standard error' : 'standard output';
 
   function write(data: string | Uint8Array): Promise<void> {

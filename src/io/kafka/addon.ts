@@ -3,7 +3,7 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type * as NodeRdkafka from 'node-rdkafka';
-import { JobError } from '../job-error.js';
+import { unbuiltError } from './unbuilt.js';
 
 declare const handle: unique symbol;
 export type Reader = Readonly<{ [handle]: 'reader' }>;
@@ -86,10 +86,7 @@ function load(module: string): unknown {
   try {
     return require(module);
   } catch (error) {
-    const [reason] = (error as Error).message.split('\n');
-    throw new JobError(
-      `the native code is not built (${reason}); run 'make build', or 'npm rebuild' where it is installed`,
-    );
+    throw unbuiltError(error as Error);
   }
 }
 

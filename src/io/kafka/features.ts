@@ -1,6 +1,7 @@
 // librdkafka leaves a feature out in silence if a library's headers are missing when it is compiled.
 import { JobError } from '../job-error.js';
 import { Kafka } from './addon.js';
+import { SETUP_COMMAND } from './unbuilt.js';
 
 type Properties = Readonly<Record<string, string>>;
 
@@ -50,7 +51,7 @@ const FEATURES: readonly Feature[] = [
 function describeLack(missing: readonly Feature[]): string {
   const names = missing.map(({ name }) => name).join(' and ');
   const [debian, fedora] = [0, 1].map((system) => [...new Set(missing.map(({ packages }) => packages[system]))]);
-  const remedy = `install ${debian.join(' ')} (Debian) or ${fedora.join(' ')} (Fedora), and run 'npm rebuild node-rdkafka'`;
+  const remedy = `install ${debian.join(' ')} (Debian) or ${fedora.join(' ')} (Fedora), and run: ${SETUP_COMMAND}`;
   return `librdkafka was built without ${names}; ${remedy}`;
 }
 
