@@ -49,11 +49,11 @@ export class Cluster {
 
   #consumer(properties = {}) {
     const defaults = { 'group.id': 'observer', 'enable.auto.commit': false, 'isolation.level': 'read_uncommitted' };
-    return new Kafka.KafkaConsumer({ ...this.properties, ...defaults, ...properties }, {});
+    return new Kafka.KafkaConsumer({ ...defaults, ...this.properties, ...properties }, {});
   }
 
-  createTopic(topic, { partitions = 1, config = {} } = {}) {
-    return this.#admin('createTopic', { topic, num_partitions: partitions, replication_factor: 1, config });
+  createTopic(topic, { partitions = 1, replicas = 1, config = {} } = {}) {
+    return this.#admin('createTopic', { topic, num_partitions: partitions, replication_factor: replicas, config });
   }
 
   growTopic(topic, partitions) {
