@@ -55,7 +55,7 @@ const EXPECTATIONS = {
     const due = events.filter(({ timeMs }) => timeMs <= watermarkMs);
     return due.map(({ row, timeMs }) => {
       const version = versions.get(row.k)?.findLast((other) => other.timeMs <= timeMs);
-      return { row: { ...row, price: version?.row?.price ?? null }, rank: row.id };
+      return { row: { ...row, price: version?.row.price ?? null }, rank: row.id };
     });
   },
 };

@@ -4,7 +4,7 @@ import { check, violationsOf } from './checker.js';
 import { growthOf } from './flatness.js';
 
 const event = (k, id, timeMs, partition = 0) => ({ partition, timeMs, row: { k, id, amount: 10 * id } });
-const price = (key, amount, timeMs) => ({ partition: 0, timeMs, key, row: amount && { k: key, price: amount } });
+const price = (key, amount, timeMs) => ({ partition: 0, timeMs, key, row: { k: key, price: amount } });
 const written = (rows) => rows.map((row) => ({ partition: 0, key: row.k, row }));
 const window = (second, id, n, total) => ({ k: 'a', id, closed: `1970-01-01 00:00:${second}`, n, total });
 const joined = (id, price) => ({ k: 'a', id, amount: 10 * id, price });
@@ -26,8 +26,8 @@ const CASES = {
   },
   join: {
     events: [...[99, 100, 250, 300].map((timeMs, id) => event('a', id, timeMs)), event('z', 9, 60_000)],
-    prices: [price('a', 5, 100), price('a', 6, 200), price('a', 7, 200), price('a', null, 300), price('z', 1, 60_000)],
-    right: [joined(0, null), joined(1, 5), joined(2, 7), joined(3, null)],
+    prices: [price('a', 5, 100), price('a', 6, 200), price('a', 7, 200), price('a', 8, 301), price('z', 1, 60_000)],
+    right: [joined(0, null), joined(1, 5), joined(2, 7), joined(3, 7)],
   },
 };
 

@@ -69,12 +69,13 @@ export class Feed {
       this.#writePrice(partition, steadyKey(partition));
     for (let count = 0; count < PRICES_PER_TICK; count++) {
       const [family, key] = [PRICED_PARTITIONS, KEYS_PER_PARTITION].map((limit) => this.#random.between(0, limit - 1));
-      this.#writePrice(key % PARTITIONS.prices, `key-${family}-${key}`, this.#random.chance(0.1));
+      this.#writePrice(key % PARTITIONS.prices, `key-${family}-${key}`);
     }
   }
 
-  #writePrice(partition, k, isDeletion = false) {
-    const value = isDeletion ? null : Buffer.from(JSON.stringify({ k, price: this.#random.between(0, 999_999) }));
+  /** None is deleted: as in Flink, a deletion has the time of the row that it removes, so its effect depends on timing. */
+  #writePrice(partition, k) {
+    const value = Buffer.from(JSON.stringify({ k, price: this.#random.between(0, 999_999) }));
     this.#producer.produce(this.#topics.prices, partition, value, k, this.#timeMs);
   }
 }
