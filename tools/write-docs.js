@@ -19,7 +19,7 @@ import { SPREADS } from '#dist/plan/queries/calls.js';
 import { TUNING_PREFIXES, settingOptions } from '#dist/plan/settings.js';
 import { FORM_FAMILIES } from '#dist/plan/special-forms.js';
 import { JobStats } from '#dist/runtime/job-stats.js';
-import { jobMetrics } from '#dist/runtime/metrics.js';
+import { METRIC_FAMILIES } from '#dist/runtime/metrics.js';
 import { describeType } from '#dist/types/sql-type.js';
 import { projectRoot } from './shell.js';
 
@@ -59,6 +59,18 @@ function aggregateTable() {
   return table(['written', 'gives'], rows);
 }
 
+function metricTables() {
+  const job = { name: '', sources: [], stats: new JobStats({ sources: [], sinks: [], stages: [] }) };
+  const rowOf = ({ name, type, labelNames, help }) => [
+    code(name) + (type === 'histogram' ? ' *histogram*' : ''),
+    labelNames.map(code).join(', '),
+    help,
+  ];
+  return Object.entries(METRIC_FAMILIES)
+    .map(([title, family]) => `### ${title}\n\n${table(['metric', 'labels', 'meaning'], family(job).map(rowOf))}`)
+    .join('\n\n');
+}
+
 function sections() {
   const metadata = Object.entries(RECORD_METADATA).map(([key, { type, doc, writer }]) => [
     code(key),
@@ -71,7 +83,6 @@ function sections() {
     role,
     as ? code(as) : 'the same',
   ]);
-  const metrics = jobMetrics({ name: '', sources: [], stats: new JobStats({ sources: [], sinks: [], stages: [] }) });
   return {
     ...Object.fromEntries(CONNECTORS.map(({ name, options }) => [`${name} options`, optionTable(options)])),
     ...Object.fromEntries(FORMATS.map(({ name, options }) => [`${name} options`, optionTable(options, `${name}.`)])),
@@ -91,10 +102,7 @@ function sections() {
     aggregates: aggregateTable(),
     settings: optionTable(settingOptions),
     'tuning keys': `${TUNING_PREFIXES.map((prefix) => code(prefix.replace(/\.$/, '.*'))).join(', ')}.`,
-    metrics: table(
-      ['metric', 'labels', 'meaning'],
-      metrics.map(({ name, labelNames, help }) => [code(name), labelNames.map(code).join(', '), help]),
-    ),
+    'metric families': metricTables(),
   };
 }
 

@@ -1,4 +1,7 @@
+import { BrokerStats } from '../io/kafka/broker-stats.js';
 import type { SourcePlan, WorkerPlan } from '../plan/job-plan.js';
+import { BackPressure, Distribution, Stopwatch, type WorkerStats } from './measures.js';
+import type { SourceTime } from './time/source-time.js';
 
 export class SourceStats {
   records = 0;
@@ -11,6 +14,10 @@ export class SourceStats {
   lostOffsets = 0;
   /** -Infinity while it has none. */
   watermarkMs = -Infinity;
+  /** Of a table with a watermark, while it is read. */
+  time: SourceTime | undefined;
+  /** From a record's timestamp to the delivery of its output. */
+  readonly latency = new Distribution();
   /** The keys of the warnings that have been logged. */
   readonly warned = new Set<string>();
 
@@ -25,6 +32,8 @@ export class SinkStats {
   records = 0;
   bytes = 0;
   droppedRows = 0;
+  readonly deliveryTime = new Distribution();
+  readonly brokers = new BrokerStats();
 
   constructor(readonly table: string) {}
 }
@@ -32,6 +41,10 @@ export class SinkStats {
 export class StageStats {
   keys = 0;
   lateRows = 0;
+  inputBytes = 0;
+  /** -Infinity while it has none. */
+  watermarkMs = -Infinity;
+  readonly busy = new Stopwatch();
 
   constructor(readonly name: string) {}
 }
@@ -61,6 +74,9 @@ export class JobStats {
   ownedSlots = 0;
   phase: Phase = 'starting';
   inFlightBytes = 0;
+  budgetBytes = 0;
+  readonly backPressure = new BackPressure();
+  readonly workers: WorkerStats[] = [];
   /** What the heaps of the workers of a keyed job hold, garbage included. */
   heapBytes = 0;
 

@@ -1,7 +1,10 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
+import type { Registry } from 'prom-client';
 import { JobError } from '../io/job-error.js';
+import { hideFilledValues } from '../sql/secrets.js';
+import { STUCK_AFTER_SECONDS, type Verdict, liveness, readiness } from './health.js';
 import { type Observed, createRegistry } from './metrics.js';
 
 export interface ListenAddress {
@@ -14,17 +17,42 @@ export interface MetricsServer {
   close(): void;
 }
 
+interface Answer {
+  readonly status: number;
+  readonly text: string;
+  readonly contentType?: string;
+}
+
+const answerOf = ({ isGood, reason }: Verdict): Answer => ({ status: isGood ? 200 : 503, text: `${reason}\n` });
+
+function answerHealth({ stats }: Observed, query: URLSearchParams): Answer {
+  const seconds = Number(query.get('stuck-after') ?? STUCK_AFTER_SECONDS);
+  if (seconds > 0) return answerOf(liveness(stats, seconds));
+  return { status: 400, text: 'stuck-after takes a number of seconds above 0\n' };
+}
+
+async function answer(job: Observed, registry: Registry, url: string): Promise<Answer> {
+  const [path, query] = url.split('?');
+  switch (path) {
+    case '/metrics':
+      return { status: 200, text: await registry.metrics(), contentType: registry.contentType };
+    case '/healthz':
+      return answerHealth(job, new URLSearchParams(query));
+    case '/readyz':
+      return answerOf(readiness(job.stats));
+    default:
+      return { status: 404, text: 'The metrics are at /metrics, and the probes at /healthz and /readyz\n' };
+  }
+}
+
 export async function serveMetrics(job: Observed, { host, port }: ListenAddress): Promise<MetricsServer> {
   const registry = createRegistry(job);
   const server = createServer((request, response) => {
-    if (request.url?.split('?')[0] !== '/metrics') {
-      response.writeHead(404, { 'content-type': 'text/plain' }).end('The metrics are at /metrics\n');
-      return;
-    }
-    registry.metrics().then(
-      (text) => response.writeHead(200, { 'content-type': registry.contentType }).end(text),
-      (error: Error) => response.writeHead(500, { 'content-type': 'text/plain' }).end(`${error.message}\n`),
-    );
+    void answer(job, registry, request.url ?? '')
+      .catch((error: Error): Answer => ({ status: 500, text: `${hideFilledValues(error.message)}\n` }))
+      .then(({ status, text, contentType = 'text/plain' }) =>
+        response.writeHead(status, { 'content-type': contentType }).end(text),
+      );
   });
 
   const shownHost = host.includes(':') ? `[${host}]` : host;

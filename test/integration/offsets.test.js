@@ -75,8 +75,8 @@ test('the metrics count records and bytes, ignored errors, and the lag of each p
   await run.until('both rows are delivered', async () => (await run.metric('millrace_sink_records_total')) === 2);
 
   const pipeline = 'pipeline="my \\"job\\""';
-  const samples = [...(await run.metrics())].filter(([name]) => name.startsWith('millrace_'));
-  assert.equal(Object.fromEntries(samples), {
+  const samples = await run.metrics();
+  const counts = {
     [`millrace_source_records_total{table="src",${pipeline}}`]: 3,
     [`millrace_source_bytes_total{table="src",${pipeline}}`]: 33,
     [`millrace_source_dropped_records_total{table="src",${pipeline}}`]: 1,
@@ -91,7 +91,8 @@ test('the metrics count records and bytes, ignored errors, and the lag of each p
     [`millrace_sink_bytes_total{table="dst",${pipeline}}`]: 19,
     [`millrace_sink_dropped_rows_total{table="dst",${pipeline}}`]: 0,
     [`millrace_in_flight_bytes{${pipeline}}`]: 0,
-  });
+  };
+  assert.equal(Object.fromEntries(Object.keys(counts).map((series) => [series, samples.get(series)])), counts);
 
   const { stderr } = await run.signal('SIGTERM');
   assert.match(

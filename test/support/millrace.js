@@ -75,9 +75,20 @@ export class Run {
     return this.ended;
   }
 
-  /** The samples of a job that was started with `--metrics`, by their name and labels. */
+  /** Of a job that was started with `--metrics`. */
+  async metricsUrl() {
+    const [, url] = await this.until('it serves metrics', () => /metrics are at ([^\s"]+)/.exec(this.stderr));
+    return new URL(url);
+  }
+
+  /** The status with which it answers `/healthz` or `/readyz`. */
+  async probe(path) {
+    return (await fetch(new URL(path, await this.metricsUrl()))).status;
+  }
+
+  /** The samples, by their name and labels. */
   async metrics() {
-    const [, url] = await this.until('it serves metrics', () => /metrics are at (\S+)/.exec(this.stderr));
+    const url = await this.metricsUrl();
     const lines = (await (await fetch(url)).text()).split('\n').filter((line) => /^[a-z]/.test(line));
     return new Map(
       lines.map((line) => [line.slice(0, line.lastIndexOf(' ')), Number(line.slice(line.lastIndexOf(' ')))]),

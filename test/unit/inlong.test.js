@@ -189,7 +189,8 @@ async function seriesOf(sourceLabels, sinkLabels) {
   const job = plan(copy(side(sourceLabels), side(sinkLabels)));
   const sources = [{ lag: () => [{ topic: 'in', partition: 0, records: 3 }] }];
   const text = await createRegistry({ name: 'j', plan: job, stats: new JobStats(job.work), sources }).metrics();
-  return text.split('\n').filter((line) => /^millrace_(source_records|source_lag|sink_records)/.test(line));
+  const names = ['millrace_source_records_total', 'millrace_source_lag_records', 'millrace_sink_records_total'];
+  return names.flatMap((name) => text.split('\n').filter((line) => line.startsWith(name)));
 }
 
 test("a table's labels are on its own series only", async () => {
