@@ -36,8 +36,9 @@ lint: $(INSTALLED) ## Check style and layers
 format: $(INSTALLED) ## Format the code
 	$(BIN)/prettier --log-level warn --write .
 
-docs: build ## Rewrite the generated tables in docs/
+docs: build ## Rewrite the generated tables in docs/, and the dashboards in grafana/
 	node tools/write-docs.js
+	node tools/write-dashboards.js
 
 kafka: ## Run a fresh Apache Kafka in the foreground; PORT=9092
 	exec node tools/run-kafka.js $(PORT)

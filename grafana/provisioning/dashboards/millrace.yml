@@ -1,0 +1,7 @@
+apiVersion: 1
+providers:
+  - name: millrace
+    folder: Millrace
+    type: file
+    options:
+      path: /etc/grafana/millrace
