@@ -3,7 +3,8 @@ import { Entry, NONE } from '../batch/packed-layout.js';
 import { PackedReader } from '../batch/packed-reader.js';
 import { PackedWriter } from '../batch/packed-writer.js';
 import type { SourceRecords } from '../connectors/record-metadata.js';
-import { type WorkerPlan, originOf } from '../plan/job-plan.js';
+import type { WorkerPlan } from '../plan/job-plan.js';
+import { depthsOf } from '../plan/stage-depths.js';
 import { TimeZone } from '../types/time-zone.js';
 import { StageOutput } from './keyed/stage-output.js';
 import { StageRunner } from './keyed/stage-runner.js';
@@ -30,15 +31,6 @@ function noRecord(): SourceRecords {
   return { packed: PackedReader.of(bytes), topics: [''] };
 }
 
-function depthsOf({ stages, exchanges }: WorkerPlan): number[] {
-  const depths = stages.map(() => 1);
-  for (const { from, stage } of exchanges) {
-    const origin = originOf(from);
-    if (origin.kind === 'stage') depths[stage] = Math.max(depths[stage], depths[origin.stage] + 1);
-  }
-  return depths;
-}
-
 /** A plan, compiled for one worker. */
 export class Program {
   readonly outputs: Outputs;
@@ -47,7 +39,11 @@ export class Program {
   private readonly schemas = new KnownSchemas();
   private watermarkMs = -Infinity;
 
-  constructor(plan: WorkerPlan, userFunctions: ReadonlyMap<string, unknown> = new Map(), workerCount = 1) {
+  constructor(
+    plan: WorkerPlan,
+    userFunctions: ReadonlyMap<string, unknown> = new Map(),
+    readonly workerCount = 1,
+  ) {
     const session = { timeZone: new TimeZone(plan.timeZone) };
     const environment = { heap: new Heap(), session, userFunctions, watermarkMs: () => this.watermarkMs };
     const outputs = new Outputs(plan, workerCount, environment, this.schemas);

@@ -24,6 +24,7 @@ export function groupAggregate(
   }
 
   return {
+    form: (slots) => accumulators.form(slots),
     onRow(group, { kind, args }) {
       if (group === undefined) {
         // A row that was never added, or whose group has expired, leaves nothing to take back.

@@ -1,6 +1,7 @@
 // Operators that keep one row for each key.
 import { ChangeKind, isRemoval } from '../batch/column-batch.js';
 import type { StoredRow } from '../batch/row-bytes.js';
+import { type Form, ROW, loadNumber, loadTuple } from '../batch/stored-forms.js';
 import { type KeyedOperator, type OperatorContext, emitRow } from './operator.js';
 
 function replacer(emitsBefore: boolean, { out }: OperatorContext) {
@@ -14,6 +15,7 @@ function replacer(emitsBefore: boolean, { out }: OperatorContext) {
 export function normalize(emitsBefore: boolean, context: OperatorContext): KeyedOperator<StoredRow> {
   const replace = replacer(emitsBefore, context);
   return {
+    form: () => ROW,
     onRow(before, row) {
       if (isRemoval(row.kind)) {
         if (before !== undefined) emitRow(context.out, ChangeKind.DELETE, before);
@@ -37,8 +39,15 @@ const sentNow = ({ plan, clockMs }: OperatorContext): Sent => plan.ttlMs === 0 |
 const hasExpired = (kept: unknown, { plan, clockMs }: OperatorContext): boolean =>
   typeof kept === 'number' && clockMs - kept >= plan.ttlMs;
 
+/** The script may have gained or lost its time to live since. */
+const sentForm = (context: OperatorContext): Form<Sent> => ({
+  store: (sent) => sent,
+  load: (stored) => (stored === true || context.plan.ttlMs === 0 ? sentNow(context) : loadNumber(stored)),
+});
+
 function firstToArrive(context: OperatorContext): KeyedOperator<Sent> {
   return {
+    form: () => sentForm(context),
     onRow(sent, row) {
       if (sent !== undefined && !hasExpired(sent, context)) return sent;
       emitRow(context.out, ChangeKind.INSERT, row.stored());
@@ -52,9 +61,22 @@ interface Candidate {
   row: StoredRow;
 }
 
+const CANDIDATE: Form<Candidate> = {
+  store: ({ timeMs, row }) => [timeMs, ROW.store(row)],
+  load(stored) {
+    const [timeMs, row] = loadTuple(stored, 2);
+    return { timeMs: loadNumber(timeMs), row: ROW.load(row) };
+  },
+};
+
 /** The row is sent once the watermark says that no earlier one can come. */
 function earliest(context: OperatorContext): KeyedOperator<Candidate | Sent> {
+  const sent = sentForm(context);
   return {
+    form: () => ({
+      store: (state) => (typeof state === 'object' ? CANDIDATE.store(state) : sent.store(state)),
+      load: (stored) => (Array.isArray(stored) ? CANDIDATE.load(stored) : sent.load(stored)),
+    }),
     onRow(state, row) {
       const kept = hasExpired(state, context) ? undefined : state;
       if (kept !== undefined && typeof kept !== 'object') return kept;
@@ -76,6 +98,7 @@ function earliest(context: OperatorContext): KeyedOperator<Candidate | Sent> {
 function latest(emitsBefore: boolean, context: OperatorContext): KeyedOperator<Candidate> {
   const replace = replacer(emitsBefore, context);
   return {
+    form: () => CANDIDATE,
     onRow(kept, row) {
       if (kept !== undefined && row.timeMs < kept.timeMs) return kept;
       const stored = row.stored();

@@ -1,9 +1,25 @@
 import { ChangeKind, isRemoval } from '../batch/column-batch.js';
 import type { StoredRow } from '../batch/row-bytes.js';
+import { type Form, ROW, type Stored, loadList, loadTuple } from '../batch/stored-forms.js';
 import { type KeyedOperator, type OperatorContext, emitRow } from './operator.js';
 
 /** Each row's identity and then the row, oldest first. Where they are the same, one string serves as both. */
 type Rows = StoredRow[];
+
+const ROWS: Form<Rows> = {
+  store(rows) {
+    const pairs: Stored[] = [];
+    for (let place = 0; place < rows.length; place += 2)
+      pairs.push([ROW.store(rows[place + 1]), rows[place] === rows[place + 1] ? null : ROW.store(rows[place])]);
+    return pairs;
+  },
+  load: (stored) =>
+    loadList(stored).flatMap((pair) => {
+      const [storedRow, identity] = loadTuple(pair, 2);
+      const row = ROW.load(storedRow);
+      return [identity === null ? row : ROW.load(identity), row];
+    }),
+};
 
 function placeOf(rows: Rows, identity: StoredRow): number {
   for (let place = 0; place < rows.length; place += 2) {
@@ -18,6 +34,7 @@ function placeOf(rows: Rows, identity: StoredRow): number {
  */
 export function materialize({ out }: OperatorContext): KeyedOperator<Rows> {
   return {
+    form: () => ROWS,
     onRow(rows, row) {
       const stored = row.stored();
       const ownIdentity = row.identity();

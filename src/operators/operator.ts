@@ -1,4 +1,5 @@
 import type { StoredRow } from '../batch/row-bytes.js';
+import type { Form } from '../batch/stored-forms.js';
 import type { Session } from '../functions/function.js';
 import type { StagePlan } from '../plan/stage-plan.js';
 import type { Nullable } from '../types/values.js';
@@ -41,12 +42,23 @@ export interface OperatorContext {
 }
 
 /**
+ * For each place in a stored group, which of the operator's aggregates lies there, or -1 for one that the script no
+ * longer computes. The places are fixed when the state is first made, so the script may reorder its aggregates.
+ */
+export type Slots = readonly number[];
+
+/**
  * What a keyed operator does for one key. It gets the key's state, may change it in place, and gives the state to keep,
  * or undefined to free the key. State is plain data: primitives, arrays, Maps and objects of them.
  */
 export interface KeyedOperator<State = unknown> {
-  /** The rows of this input come only once the watermark has reached their times, and then before any timer. */
+  /**
+   * The rows of this input come only once the watermark has reached their times, and then before any timer. They only
+   * read their key's state.
+   */
   readonly holds?: Readonly<{ input: number; retracts: boolean }>;
+  /** How a checkpoint holds a key's state. */
+  form(slots: Slots): Form<State>;
   onRow(state: State | undefined, row: InputRow): State | undefined;
   /** The timer is then spent, so it asks again for any later time. */
   onTimer?(state: State, timeMs: number): State | undefined;

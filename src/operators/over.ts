@@ -1,10 +1,11 @@
 import { ChangeKind } from '../batch/column-batch.js';
 import type { StoredRow } from '../batch/row-bytes.js';
+import { type Form, ROW, listOf, loadNumber, loadTuple } from '../batch/stored-forms.js';
 import type { OperatorPlan } from '../plan/stage-plan.js';
 import type { Nullable } from '../types/values.js';
-import { Accumulators, type Group } from './accumulators.js';
+import { Accumulators, type Group, valuesBySlot } from './accumulators.js';
 import type { KeyedOperator, OperatorContext } from './operator.js';
-import { type Timed, type Waiting, addWaiting, nextTimeOf, takePeers } from './waiting.js';
+import { type Timed, type Waiting, addWaiting, nextTimeOf, takePeers, waitingForm } from './waiting.js';
 
 interface Counted {
   readonly timeMs: number;
@@ -21,6 +22,43 @@ interface Partition extends Waiting<Unsent> {
   readonly frame: Counted[];
   frameStart: number;
   sentUntilMs: number;
+}
+
+function partitionForm(groupForm: Form<Group>, argumentsForm: Form<readonly Nullable[]>): Form<Partition> {
+  const frameForm = listOf<Counted>({
+    store: ({ timeMs, args }) => [timeMs, argumentsForm.store(args)],
+    load(stored) {
+      const [timeMs, args] = loadTuple(stored, 2);
+      return { timeMs: loadNumber(timeMs), args: argumentsForm.load(args) };
+    },
+  });
+  const unsentForm = waitingForm<Unsent>(
+    ({ timeMs, args, row }) => [timeMs, argumentsForm.store(args), ROW.store(row)],
+    (stored, arrival) => {
+      const [timeMs, args, row] = loadTuple(stored, 3);
+      return { timeMs: loadNumber(timeMs), arrival, args: argumentsForm.load(args), row: ROW.load(row) };
+    },
+  );
+  return {
+    store: ({ sentUntilMs, group, frame, frameStart, waiting }) => [
+      sentUntilMs,
+      groupForm.store(group),
+      frameForm.store(frame.slice(frameStart)),
+      unsentForm.store(waiting),
+    ],
+    load(stored) {
+      const [sentUntilMs, group, frame, unsent] = loadTuple(stored, 4);
+      const waiting = unsentForm.load(unsent);
+      return {
+        waiting,
+        arrivals: waiting.length,
+        group: groupForm.load(group),
+        frame: frameForm.load(frame),
+        frameStart: 0,
+        sentUntilMs: loadNumber(sentUntilMs),
+      };
+    },
+  };
 }
 
 /** An OVER window: each row goes on with the aggregates of the frame that ends at it. */
@@ -63,6 +101,11 @@ export function over(plan: OperatorPlan & { kind: 'over' }, context: OperatorCon
   }
 
   return {
+    form(slots) {
+      const argumentsForm = valuesBySlot(slots, (call) => plan.calls[call].argument);
+      return partitionForm(accumulators.form(slots), argumentsForm);
+    },
+
     onRow(kept, row) {
       const { timeMs } = row;
       // As in Flink, a bounded frame takes any row that is newer than the last of its own partition.

@@ -1,11 +1,12 @@
 import { ChangeKind, isRemoval } from '../batch/column-batch.js';
+import { type Form, ROW, VALUE, listOf, loadTuple } from '../batch/stored-forms.js';
 import { equalityOf } from '../functions/equality.js';
-import type { OperatorPlan } from '../plan/stage-plan.js';
+import type { Aggregation, OperatorPlan } from '../plan/stage-plan.js';
 import type { Nullable } from '../types/values.js';
-import { Accumulators, type Group } from './accumulators.js';
-import type { KeyedOperator, OperatorContext } from './operator.js';
+import { Accumulators, type Group, valuesBySlot } from './accumulators.js';
+import type { KeyedOperator, OperatorContext, Slots } from './operator.js';
 import { compareSortKeys } from './sort-keys.js';
-import { type Ranked, RankedRows } from './top-n.js';
+import { IDENTITY, type Ranked, RankedRows } from './top-n.js';
 
 /** Its `keys` are all its arguments: the one that orders it, and then those of the calls. */
 interface Sent extends Ranked {
@@ -16,6 +17,25 @@ interface Partition {
   readonly rows: Sent[];
   /** Of all the rows, so that one more at the end costs no pass over them. */
   group: Group;
+}
+
+function sentForm({ calls }: Aggregation, slots: Slots): Form<Sent> {
+  const argumentsForm = valuesBySlot(slots, (call) => calls[call].argument);
+  const resultsForm = valuesBySlot(slots, (call) => call);
+  return {
+    store: ({ keys, row, identity, results = [] }) => [
+      VALUE.store(keys[0]),
+      argumentsForm.store(keys),
+      ROW.store(row),
+      IDENTITY.store(identity),
+      resultsForm.store(results),
+    ],
+    load(stored) {
+      const [sortKey, args, row, identity, results] = loadTuple(stored, 5);
+      const keys = [VALUE.load(sortKey), ...argumentsForm.load(args).slice(1)];
+      return { keys, row: ROW.load(row), identity: IDENTITY.load(identity), results: resultsForm.load(results) };
+    },
+  };
 }
 
 /** An OVER window that no time orders. A row can come in anywhere, and then updates the rows after it. */
@@ -59,6 +79,17 @@ export function sortedOver(
   }
 
   return {
+    form(slots) {
+      const [groupForm, rowsForm] = [accumulators.form(slots), listOf(sentForm(plan, slots))];
+      return {
+        store: ({ group, rows }) => [groupForm.store(group), rowsForm.store(rows)],
+        load(stored) {
+          const [group, rows] = loadTuple(stored, 2);
+          return { rows: rowsForm.load(rows), group: groupForm.load(group) };
+        },
+      };
+    },
+
     onRow(state = { rows: [], group: accumulators.empty() }, row) {
       const { rows } = state;
       const removes = isRemoval(row.kind);

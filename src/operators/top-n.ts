@@ -1,5 +1,6 @@
 import { ChangeKind, isRemoval } from '../batch/column-batch.js';
 import type { StoredRow } from '../batch/row-bytes.js';
+import { ROW, VALUES, listOf, loadTuple, optional } from '../batch/stored-forms.js';
 import type { Ranking } from '../plan/stage-plan.js';
 import type { InputRow, KeyedOperator, OperatorContext } from './operator.js';
 import { type SortKeys, compareSortKeys } from './sort-keys.js';
@@ -10,6 +11,16 @@ export interface Ranked {
   readonly row: StoredRow;
   readonly identity: StoredRow | undefined;
 }
+
+export const IDENTITY = optional(ROW);
+
+export const RANKED_ROWS = listOf<Ranked>({
+  store: ({ keys, row, identity }) => [VALUES.store(keys), ROW.store(row), IDENTITY.store(identity)],
+  load(stored) {
+    const [keys, row, identity] = loadTuple(stored, 3);
+    return { keys: VALUES.load(keys), row: ROW.load(row), identity: IDENTITY.load(identity) };
+  },
+});
 
 /** A key's rows, best first. Of equal ones, the first to arrive is the better. */
 export class RankedRows {
@@ -91,6 +102,7 @@ export function topN(plan: Ranking & { retracts: boolean }, context: OperatorCon
   }
 
   return {
+    form: () => RANKED_ROWS,
     onRow(rows = [], row) {
       if (isRemoval(row.kind)) remove(rows, row);
       else add(rows, row);

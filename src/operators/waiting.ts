@@ -1,4 +1,5 @@
 // Rows that wait for the watermark, and then go on by time and arrival.
+import { type Form, type Stored, loadList } from '../batch/stored-forms.js';
 import { popFromHeap, pushToHeap } from './min-heap.js';
 import type { OperatorContext } from './operator.js';
 
@@ -15,6 +16,17 @@ export interface Waiting<Row extends Timed> {
 
 const precedes = (left: Timed, right: Timed): boolean =>
   left.timeMs < right.timeMs || (left.timeMs === right.timeMs && left.arrival < right.arrival);
+
+/** The rows in the order in which they will go on, which stands in for their numbers and is a heap too. */
+export function waitingForm<Row extends Timed>(
+  store: (row: Row) => Stored,
+  load: (stored: Stored, arrival: number) => Row,
+): Form<Row[]> {
+  return {
+    store: (rows) => rows.toSorted((left, right) => (precedes(left, right) ? -1 : 1)).map(store),
+    load: (stored) => loadList(stored).map(load),
+  };
+}
 
 export function addWaiting<Row extends Timed>(state: Waiting<Row>, row: Row, context: OperatorContext): void {
   state.arrivals++;

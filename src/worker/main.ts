@@ -2,6 +2,7 @@
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
 import { Program } from '../compile/program.js';
 import type { WorkerPlan } from '../plan/job-plan.js';
+import { type CheckpointTask, buffersOf, runCheckpointTask } from './checkpoint-task.js';
 import { type StageTask, measureMemory, runStageTask } from './keyed-task.js';
 import { type Made, type Task, runTask } from './task.js';
 import { loadUserFunctions } from './user-functions.js';
@@ -15,13 +16,18 @@ const { plan, workerCount } = workerData as WorkerData;
 const program = new Program(plan, await loadUserFunctions(plan), workerCount);
 
 /** Piscina moves only a whole result, so the buffers inside one are named in this way. */
-function moving(result: Made, ...others: ArrayBuffer[]): unknown {
-  const buffers = [result.buffer, ...result.packets.map(({ bytes }) => bytes), ...others];
-  return move({ [transferableSymbol]: buffers, [valueSymbol]: result });
-}
+const withBuffers = (result: object, buffers: ArrayBuffer[]): unknown =>
+  move({ [transferableSymbol]: buffers, [valueSymbol]: result });
 
-export default function handle(task: Task | StageTask | 'measure'): unknown {
+const moving = (result: Made, ...others: ArrayBuffer[]): unknown =>
+  withBuffers(result, [result.buffer, ...result.packets.map(({ bytes }) => bytes), ...others]);
+
+export default function handle(task: Task | StageTask | CheckpointTask | 'measure'): unknown {
   if (task === 'measure') return measureMemory(program);
+  if ('checkpoint' in task) {
+    const result = runCheckpointTask(program, task);
+    return result && withBuffers(result, buffersOf(result));
+  }
   if ('stage' in task) return moving(runStageTask(program, task));
   const result = runTask(program, task);
   return result.rest === undefined ? moving(result) : moving(result, result.rest.input.buffer);

@@ -1,5 +1,4 @@
 import fc from 'fast-check';
-import { Packr } from 'msgpackr';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { ByteWriter } from '#dist/batch/byte-writer.js';
@@ -10,9 +9,7 @@ import { KeyedState } from '#dist/operators/state/keyed-state.js';
 import { Timers, wakeTimeOf } from '#dist/operators/state/timers.js';
 import { stateLimitOf } from '#dist/runtime/keyed/memory-guard.js';
 import * as Type from '#dist/types/sql-type.js';
-import { kafkaTable, plan } from '../support/offline.js';
 import { forAll } from '../support/property.js';
-import { Simulation } from '../support/simulation.js';
 
 function storedFormOf(type) {
   const heap = new Heap();
@@ -85,7 +82,7 @@ test('timers fire by time, each once, at the time to which it was last set', () 
   });
 });
 
-test('the changes since the last listing, by key group, rebuild the state with its timers', () => {
+test('the changes since the last listing rebuild the state with its timers', () => {
   const write = fc.tuple(fc.nat(80), fc.option(fc.nat(), { nil: undefined, freq: 2 }), fc.nat(5));
   // Keys share groups, buckets and whole hashes.
   const hashOf = (number) => (number % 2) + 128 * (number % 30);
@@ -93,6 +90,7 @@ test('the changes since the last listing, by key group, rebuild the state with i
     [fc.array(fc.array(write, { maxLength: 200, size: 'max' }), { maxLength: 4 })],
     (rounds) => {
       const state = new KeyedState(0, 0);
+      const changes = state.track();
       const [model, copy] = [new Map(), new Map()];
       const put = (map, key, value, wakeMs) => (value === undefined ? map.delete(key) : map.set(key, [value, wakeMs]));
       for (const round of rounds) {
@@ -104,11 +102,10 @@ test('the changes since the last listing, by key group, rebuild the state with i
           else if (value !== undefined) state.add(hash, key, value, wakeMs, 0);
           put(model, key, value, wakeMs);
         }
-        state.takeChanges().forEach((entries, group) => {
-          for (const entry of entries) {
-            assert.ok(round.some(([number]) => `k${number}` === entry.key && number % 2 === group));
-            put(copy, entry.key, entry.value, wakeTimeOf(entry));
-          }
+        changes.drain((entry) => {
+          assert.ok(round.some(([number]) => `k${number}` === entry.key));
+          assert.ok(entry.value !== undefined || copy.has(entry.key), 'a key that came and went leaves no trace');
+          put(copy, entry.key, entry.value, wakeTimeOf(entry));
         });
         assert.equal([[...copy].sort(), state.size], [[...model].sort(), model.size]);
       }
@@ -116,30 +113,6 @@ test('the changes since the last listing, by key group, rebuild the state with i
     100,
   );
 });
-
-const TABLE = `CREATE TABLE t (k INT, v STRING, ts TIMESTAMP(3), WATERMARK FOR ts AS ts - INTERVAL '1' DAY) ${kafkaTable('in')};`;
-const HOUR = "DESCRIPTOR(ts), INTERVAL '1' HOUR";
-const keepingState = [
-  'SELECT k, COUNT(DISTINCT v), MIN(v), LISTAGG(v), AVG(k), LAST_VALUE(v), COLLECT(v) FROM t GROUP BY k',
-  `SELECT k, COUNT(*) FROM TUMBLE(TABLE t, ${HOUR}) GROUP BY k, window_start, window_end`,
-  `SELECT * FROM SESSION(TABLE t PARTITION BY k, ${HOUR})`,
-  'SELECT LAG(v) OVER (PARTITION BY k ORDER BY ts) FROM t',
-  'SELECT * FROM t ORDER BY v LIMIT 2',
-  'SELECT * FROM t AS a LEFT JOIN t AS b ON a.k = b.k',
-  'SELECT * FROM t AS a JOIN t AS b ON a.k = b.k AND a.ts = b.ts',
-];
-for (const query of keepingState) {
-  test(`state is plain data that msgpackr keeps whole: ${query}`, async () => {
-    const records = [1, 2, 3].map((n) => `{"k":${n % 2},"v":"v${n}","ts":"2025-01-01 00:00:0${n}"}`);
-    const { programs } = await new Simulation(plan(TABLE + query), { in: records }, { isBounded: false }).settle();
-    const values = programs[0].stages
-      .flatMap(({ states }) => states.flatMap((state) => state.takeChanges().flat()))
-      .map(({ value }) => value);
-    const packr = new Packr();
-    assert.ok(values.length > 0);
-    assert.equal(packr.unpack(packr.pack(values)), values);
-  });
-}
 
 test('state may take 70% of what is left beside the clients and batches', () => {
   assert.is(stateLimitOf(1160 * 2 ** 20), 700 * 2 ** 20);

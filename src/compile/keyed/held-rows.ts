@@ -1,8 +1,10 @@
 import { ByteWriter } from '../../batch/byte-writer.js';
 import { type StoredRow, storeRow } from '../../batch/row-bytes.js';
+import { type Form, loadNumber, loadTuple } from '../../batch/stored-forms.js';
 import { type Entry, KEY_GROUPS, groupOf } from '../../operators/state/key-table.js';
 import { KeyedState } from '../../operators/state/keyed-state.js';
 import type { Inbox } from './inbox.js';
+import { PACKET_ROWS } from './packet-form.js';
 
 /** The rows that one step had for one key group, as they lay in its packets. */
 interface Bundle {
@@ -31,6 +33,9 @@ class Gatherer {
   }
 }
 
+/** It spreads the bundles of a group, whose keys are their numbers in decimal digits. */
+export const hashOfBundle = (group: number, key: StoredRow): number => (Number(key) * KEY_GROUPS) | group;
+
 const numberOf = ({ value }: Entry): number => (value as Bundle).number;
 
 /**
@@ -52,6 +57,18 @@ export class HeldRows {
     readonly input: number,
     readonly byTime: boolean,
   ) {}
+
+  form(): Form<Bundle> {
+    return {
+      store: ({ number, rows }) => [number, PACKET_ROWS.store(rows)],
+      load: (stored) => {
+        const [number, rows] = loadTuple(stored, 2);
+        // Whichever worker made it, the bundles from now on come after it.
+        this.storeCount = Math.max(this.storeCount, loadNumber(number) + 1);
+        return { number: loadNumber(number), rows: PACKET_ROWS.load(rows) };
+      },
+    };
+  }
 
   hold(inbox: Inbox): void {
     const group = groupOf(inbox.hash);
@@ -87,8 +104,8 @@ export class HeldRows {
     if (gatherer.isEmpty) return;
     const { earliestMs } = gatherer;
     const bundle: Bundle = { number, rows: gatherer.take() };
-    // Its hash spreads the bundles of its group, and is never looked for.
-    this.state.add((number * KEY_GROUPS) | group, String(number), bundle, earliestMs, 0);
+    const key = String(number);
+    this.state.add(hashOfBundle(group, key), key, bundle, earliestMs, 0);
   }
 
   private oldestDue(watermarkMs: number): Entry | undefined {

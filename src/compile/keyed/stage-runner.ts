@@ -1,7 +1,7 @@
 import type { Session } from '../../functions/function.js';
 import type { KeyedOperator, OperatorContext } from '../../operators/operator.js';
 import { createOperator } from '../../operators/operators.js';
-import { KEY_GROUPS } from '../../operators/state/key-table.js';
+import { type Entry, KEY_GROUPS } from '../../operators/state/key-table.js';
 import { KeyedState } from '../../operators/state/keyed-state.js';
 import { wakeTimeOf } from '../../operators/state/timers.js';
 import type { StagePlan } from '../../plan/stage-plan.js';
@@ -22,16 +22,19 @@ export interface StageStep {
   readonly clockMs: number;
 }
 
-export interface StageOutcome {
+export interface StageStanding {
+  /** Until the watermark or the clock reaches these, the stage needs no task without rows. */
+  readonly nextTimerMs: number;
+  readonly nextSweepMs: number;
+  readonly keyCount: number;
+}
+
+export interface StageOutcome extends StageStanding {
   /** Whether the step was cut short, since its output had reached the cap. */
   readonly hasMore: boolean;
   /** No row that it has yet to make of this step comes before this order. */
   readonly reachedOrder: number;
-  /** Until the watermark or the clock reaches these, the stage needs no task without rows. */
-  readonly nextTimerMs: number;
-  readonly nextSweepMs: number;
   readonly lateRows: number;
-  readonly keyCount: number;
   readonly failure?: string;
 }
 
@@ -46,12 +49,12 @@ const MIN_SWEEP_INTERVAL_MS = 50;
 export class StageRunner implements OperatorContext {
   /** All that it keeps. */
   readonly states: readonly KeyedState[];
+  readonly state: KeyedState;
+  readonly held: HeldRows | undefined;
+  readonly operator: KeyedOperator;
   watermarkMs = -Infinity;
   clockMs = 0;
-  private readonly state: KeyedState;
-  private readonly held: HeldRows | undefined;
   private readonly inbox: Inbox;
-  private readonly operator: KeyedOperator;
   private readonly goesByClock: boolean;
   private wakeMs = Infinity;
   private lateRows = 0;
@@ -99,12 +102,16 @@ export class StageRunner implements OperatorContext {
     }
   }
 
-  private outcome(hasMore: boolean): StageOutcome {
-    const { lateRows, state, states } = this;
+  standing(): StageStanding {
+    const { state, states } = this;
     const nextSweepMs = this.plan.ttlMs > 0 && state.size > 0 ? this.nextSweepMs : Infinity;
     const nextTimerMs = Math.min(...states.map((one) => one.nextTimerMs));
     const keyCount = states.reduce((sum, { size }) => sum + size, 0);
-    return { hasMore, reachedOrder: this.out.order, nextTimerMs, nextSweepMs, lateRows, keyCount };
+    return { nextTimerMs, nextSweepMs, keyCount };
+  }
+
+  private outcome(hasMore: boolean): StageOutcome {
+    return { hasMore, reachedOrder: this.out.order, lateRows: this.lateRows, ...this.standing() };
   }
 
   /** Output grows only when a batch is run, so only then is it measured. */
@@ -145,8 +152,17 @@ export class StageRunner implements OperatorContext {
     this.out.startCause(key, order);
     this.wakeMs = entry === undefined ? Infinity : wakeTimeOf(entry);
     const value = this.operator.onRow(entry?.value, inbox);
-    if (entry !== undefined) state.update(entry, value, this.wakeMs, clockMs);
-    else if (value !== undefined) state.add(inbox.hash, key, value, this.wakeMs, clockMs);
+    if (entry === undefined) {
+      if (value !== undefined) state.add(inbox.hash, key, value, this.wakeMs, clockMs);
+    } else if (!this.leavesAsItWas(entry, value)) {
+      state.update(entry, value, this.wakeMs, clockMs);
+    }
+  }
+
+  /** A key that was only read stays out of the next checkpoint. An object may have been changed in place. */
+  private leavesAsItWas(entry: Entry, value: unknown): boolean {
+    if (value !== entry.value || this.plan.ttlMs > 0 || this.wakeMs !== wakeTimeOf(entry)) return false;
+    return typeof value !== 'object' || this.inbox.input === this.held?.input;
   }
 
   private fireTimers(watermarkMs: number): boolean {

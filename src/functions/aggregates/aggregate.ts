@@ -1,3 +1,4 @@
+import type { Form } from '../../batch/stored-forms.js';
 import type { SqlType } from '../../types/sql-type.js';
 import type { Nullable, Value } from '../../types/values.js';
 import type { Literals, Session, Signature } from '../function.js';
@@ -7,6 +8,8 @@ import type { Literals, Session, Signature } from '../function.js';
  * gives the one to keep. None sees NULL.
  */
 export interface Aggregator<Accumulator = unknown, Item = Value> {
+  /** How a checkpoint holds the accumulator. */
+  readonly form: Form<Accumulator>;
   empty(): Accumulator;
   add(accumulator: Accumulator, value: Item): Accumulator;
   /** Only called if the site says that it `retracts`. */

@@ -2,6 +2,7 @@ import { ByteWriter } from '../../batch/byte-writer.js';
 import { createColumn } from '../../batch/column-batch.js';
 import { Heap } from '../../batch/heap.js';
 import { loadRow, rowReader, rowWriter, storeRow } from '../../batch/row-bytes.js';
+import { type Form, type Stored, VALUE, loadList, loadNumber } from '../../batch/stored-forms.js';
 import { type SqlType, isBinary, isFloating, isNested, isTimestamp } from '../../types/sql-type.js';
 import type { Value } from '../../types/values.js';
 
@@ -16,7 +17,7 @@ export interface Tokens {
   valueOf(token: Token): Value;
 }
 
-const SELVES: Tokens = { of: (value) => value as Token, valueOf: (token) => token };
+export const SELVES: Tokens = { of: (value) => value as Token, valueOf: (token) => token };
 
 /** A number stands for itself, but for -0, which a Map takes for 0. Other values stand as their canonical bytes. */
 export function tokensOf(type: SqlType): Tokens {
@@ -61,9 +62,36 @@ export function removeFromBag(bag: Bag, token: Token): number {
   return count;
 }
 
+/** Each value and then how often it is there, in the order of their first coming. */
+export function bagForm(tokens: Tokens): Form<Bag> {
+  return {
+    store(bag) {
+      const parts: Stored[] = [];
+      bag.forEach((times, token) => parts.push(VALUE.store(tokens.valueOf(token)), times));
+      return parts;
+    },
+    load(stored) {
+      const parts = loadList(stored);
+      const bag: Bag = new Map();
+      for (let at = 0; at < parts.length; at += 2)
+        bag.set(tokens.of(VALUE.load(parts[at]) as Value), loadNumber(parts[at + 1]));
+      return bag;
+    },
+  };
+}
+
+/** Only the values, for a bag from which none is taken. A repeat then changes no stored byte. */
+export function setForm(tokens: Tokens): Form<Bag> {
+  return {
+    store: (bag) => Array.from(bag.keys(), (token) => VALUE.store(tokens.valueOf(token))),
+    load: (stored) => new Map(loadList(stored).map((value) => [tokens.of(VALUE.load(value) as Value), 1])),
+  };
+}
+
 /** The parts of an aggregator whose accumulator is a bag. */
 export function bagging(tokens: Tokens) {
   return {
+    form: bagForm(tokens),
     empty: (): Bag => new Map(),
     add(bag: Bag, value: Value): Bag {
       addToBag(bag, tokens.of(value));

@@ -1,13 +1,15 @@
+import { pairOf } from '../../batch/stored-forms.js';
 import type { SqlType } from '../../types/sql-type.js';
 import type { Aggregator } from './aggregate.js';
-import { type Bag, addToBag, removeFromBag, tokensOf } from './bag.js';
+import { type Bag, addToBag, bagForm, removeFromBag, setForm, tokensOf } from './bag.js';
 
 type Seen = [values: Bag, accumulator: unknown];
 
 /** Shows the aggregator each value once. */
-export function distinctly(inner: Aggregator, type: SqlType): Aggregator<Seen> {
+export function distinctly(inner: Aggregator, type: SqlType, retracts: boolean): Aggregator<Seen> {
   const tokens = tokensOf(type);
   return {
+    form: pairOf(retracts ? bagForm(tokens) : setForm(tokens), inner.form),
     empty: () => [new Map(), inner.empty()],
     add(seen, value) {
       if (addToBag(seen[0], tokens.of(value)) === 1) seen[1] = inner.add(seen[1], value);

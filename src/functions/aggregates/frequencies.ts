@@ -1,12 +1,13 @@
 // Aggregates of how often each value is there.
 import { bucketCountFor, hashOfBytes } from '../../batch/map-order.js';
+import { VALUE, pairOf } from '../../batch/stored-forms.js';
 import { DataError } from '../../types/data-error.js';
 import * as Type from '../../types/sql-type.js';
 import { bytesOfText } from '../../types/utf8.js';
 import type { MapEntry, Nullable } from '../../types/values.js';
 import { hasherOf } from '../java-hash.js';
 import { type AggregateFunction, type Aggregator, isTyped, takingOne } from './aggregate.js';
-import { type Bag, addToBag, bagging, tokensOf } from './bag.js';
+import { type Bag, SELVES, addToBag, bagForm, bagging, tokensOf } from './bag.js';
 
 type Counts = readonly (readonly [value: number, times: number])[];
 
@@ -43,6 +44,7 @@ function changeSamples(samples: Samples, [value, shares, frequency = 1]: Sample,
 }
 
 const percentiles: Aggregator<Samples, Sample> = {
+  form: pairOf(VALUE, bagForm(SELVES)),
   empty: () => [null, new Map()],
   add: (samples, sample) => changeSamples(samples, sample, 1),
   retract: (samples, sample) => changeSamples(samples, sample, -1),

@@ -1,4 +1,5 @@
 // Aggregates that keep their values in the order of arrival.
+import { type Form, VALUE, VALUES, listOf } from '../../batch/stored-forms.js';
 import { DataError, quoted } from '../../types/data-error.js';
 import { STRING, type SqlType, arrayOf, isText } from '../../types/sql-type.js';
 import type { Nullable } from '../../types/values.js';
@@ -8,10 +9,12 @@ import { type AggregateFunction, type Aggregator, isTyped, takingOne } from './a
 
 /** A retraction takes the earliest of the equal items. */
 export function listing<Item>(
+  itemForm: Form<Item>,
   areEqual: (left: Item, right: Item) => boolean,
   finish: (list: readonly Item[]) => Nullable,
 ): Aggregator<Item[], Item> {
   return {
+    form: listOf(itemForm),
     empty: () => [],
     add(list, item) {
       list.push(item);
@@ -31,7 +34,7 @@ type Arguments = readonly Nullable[];
 
 function listingRows(types: readonly SqlType[], finish: (rows: readonly Arguments[]) => Nullable) {
   const equalities = types.map(equalityOf);
-  return listing<Arguments>((left, right) => equalities.every((same, at) => same(left[at], right[at])), finish);
+  return listing<Arguments>(VALUES, (left, right) => equalities.every((same, at) => same(left[at], right[at])), finish);
 }
 
 function arrayAggregate(suffix: string, doc: string): AggregateFunction {
@@ -102,6 +105,7 @@ export const LISTS: readonly AggregateFunction[] = [
     },
     implement: ({ literals: [, separator = ','] }) =>
       listing<string>(
+        VALUE as Form<string>,
         (left, right) => left === right,
         (texts) => (texts.length === 0 ? null : texts.join(separator as string)),
       ),

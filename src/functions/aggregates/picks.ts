@@ -1,11 +1,12 @@
 // Aggregates that give one of their values.
+import { type Form, VALUE, VALUES, loadNumber, loadTuple, pairOf } from '../../batch/stored-forms.js';
 import { DataError } from '../../types/data-error.js';
 import { isFloating } from '../../types/sql-type.js';
 import type { Nullable, Value } from '../../types/values.js';
 import { equalityOf } from '../equality.js';
 import { type Ordering, isOrdered, orderingOf } from '../ordering.js';
 import { type AggregateFunction, type Aggregator, isTyped, neverCalled, takingOne } from './aggregate.js';
-import { type Bag, type Tokens, addToBag, removeFromBag, tokensOf } from './bag.js';
+import { type Bag, type Tokens, addToBag, bagForm, removeFromBag, tokensOf } from './bag.js';
 import { listing } from './lists.js';
 import { storedOrderingOf } from './stored-order.js';
 
@@ -16,8 +17,8 @@ const betterBy =
   (left, right) =>
     left === null || (right !== null && order(right, left) * sign > 0) ? right : left;
 
-function best(better: Better): Aggregator<Nullable> {
-  return { empty: () => null, add: better, retract: neverCalled, merge: better, result: (value) => value };
+function best(better: Better, form = VALUE): Aggregator<Nullable> {
+  return { form, empty: () => null, add: better, retract: neverCalled, merge: better, result: (value) => value };
 }
 
 type Ranked = [best: Nullable, all: Bag];
@@ -25,6 +26,7 @@ type Ranked = [best: Nullable, all: Bag];
 /** Keeps every value, since any may be the best one that is left. */
 function bestOfRemaining(better: Better, tokens: Tokens): Aggregator<Ranked> {
   return {
+    form: pairOf(VALUE, bagForm(tokens)),
     empty: () => [null, new Map()],
     add(ranked, value) {
       addToBag(ranked[1], tokens.of(value));
@@ -75,14 +77,24 @@ function byArrival(name: string, doc: string, sign: number): AggregateFunction {
     resolve: takingOne(isTyped),
     implement({ gives, retracts }) {
       const areEqual = equalityOf(gives);
+      let count = 0;
+      const form: Form<Arrival | null> = {
+        store: (arrival) => arrival && [VALUE.store(arrival[0]), arrival[1]],
+        load(stored) {
+          if (stored === null) return null;
+          const [value, number] = loadTuple(stored, 2);
+          // What arrives from now on is later than all that is restored.
+          count = Math.max(count, loadNumber(number) + 1);
+          return [VALUE.load(value) as Value, loadNumber(number)];
+        },
+      };
       const arrivals: Aggregator<unknown, Arrival> = retracts
         ? listing<Arrival>(
+            form as Form<Arrival>,
             (left, right) => areEqual(left[0], right[0]),
             (list) => list.reduce(better, null),
           )
-        : best(better);
-      // Starting from the clock keeps the numbers rising when a job goes on from stored state.
-      let count = Date.now() * 1000;
+        : best(better, form);
       return {
         ...arrivals,
         add: (kept: unknown, value: Value) => arrivals.add(kept, [value, count++]),
@@ -111,7 +123,7 @@ export const PICKS: readonly AggregateFunction[] = [
     resolve: takingOne(isTyped),
     implement({ gives }) {
       const areEqual = equalityOf(gives);
-      return listing<readonly Nullable[]>((left, right) => areEqual(left[0], right[0]), onlyValueOf);
+      return listing(VALUES, (left, right) => areEqual(left[0], right[0]), onlyValueOf);
     },
   },
 ];

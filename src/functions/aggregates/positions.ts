@@ -1,4 +1,5 @@
 // Functions of a row's place among those before it.
+import { VALUE, listOf, pairOf } from '../../batch/stored-forms.js';
 import { DataError } from '../../types/data-error.js';
 import { BIGINT, INT, isInteger } from '../../types/sql-type.js';
 import type { Nullable } from '../../types/values.js';
@@ -13,6 +14,7 @@ type Latest = [values: Nullable[], otherwise: Nullable];
 
 function lagging(distance: number): Aggregator<Latest, Looked> {
   return {
+    form: pairOf(listOf(VALUE), VALUE),
     empty: () => [[], null],
     add(latest, [value, , otherwise = null]) {
       if (latest[0].push(value) > distance + 1) latest[0].shift();

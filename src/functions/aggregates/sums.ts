@@ -1,3 +1,4 @@
+import { type Form, NUMBER, VALUE, pairOf } from '../../batch/stored-forms.js';
 import { fitDecimal } from '../../types/decimal.js';
 import * as Exacts from '../../types/exact.js';
 import type { Exact } from '../../types/exact.js';
@@ -7,6 +8,8 @@ import { type AggregateFunction, type Aggregator, neverCalled, takingOne } from 
 
 /** NULL once a DECIMAL has overflowed. */
 type Total = Exact | null;
+const TOTAL = VALUE as Form<Total>;
+
 type Adder = (left: Exact, right: Exact) => Total;
 
 /** Integers wrap around, as in Flink. */
@@ -28,6 +31,7 @@ export const meanTypeOf = (type: SqlType): SqlType =>
   type.kind === 'DECIMAL' ? Type.decimal(Type.MAX_DECIMAL_PRECISION, Math.max(type.scale, MIN_MEAN_SCALE)) : type;
 
 export const counter: Aggregator<number> = {
+  form: NUMBER,
   empty: () => 0,
   add: (count) => count + 1,
   retract: (count) => count - 1,
@@ -39,6 +43,7 @@ export const counter: Aggregator<number> = {
 function summing(type: SqlType): Aggregator<Total, Exact> {
   const plus = adderOf(type);
   return {
+    form: TOTAL,
     empty: () => null,
     add: (total, value) => (total === null ? value : plus(total, value)),
     retract: neverCalled,
@@ -57,6 +62,7 @@ function counting(type: SqlType, finish: (total: Exact, count: number) => Total)
     return counted;
   }
   return {
+    form: pairOf(TOTAL, NUMBER),
     empty: () => [0, 0],
     add: (counted, value) => change(counted, value, 1),
     retract: (counted, value) => change(counted, Exacts.negate(value), -1),

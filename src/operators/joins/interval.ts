@@ -1,5 +1,6 @@
 import { ChangeKind } from '../../batch/column-batch.js';
 import type { StoredRow } from '../../batch/row-bytes.js';
+import { ROW, listOf, loadBoolean, loadNumber, loadTuple, pairOf } from '../../batch/stored-forms.js';
 import type { OperatorPlan } from '../../plan/stage-plan.js';
 import type { KeyedOperator, OperatorContext } from '../operator.js';
 import { countWhile, insertAt } from '../sorted.js';
@@ -13,6 +14,14 @@ interface Kept {
 
 /** Each side's rows, in the order of time. */
 type Sides = [left: Kept[], right: Kept[]];
+
+const SIDE = listOf<Kept>({
+  store: ({ timeMs, row, isMatched }) => [timeMs, ROW.store(row), isMatched],
+  load(stored) {
+    const [timeMs, row, isMatched] = loadTuple(stored, 3);
+    return { timeMs: loadNumber(timeMs), row: ROW.load(row), isMatched: loadBoolean(isMatched) };
+  },
+});
 
 /** Joins rows whose times lie near each other. A row is kept until the watermark has passed all that it could meet. */
 export function intervalJoin(
@@ -45,6 +54,8 @@ export function intervalJoin(
   }
 
   return {
+    form: () => pairOf(SIDE, SIDE),
+
     onRow(sides = [[], []], row) {
       const { input: side, timeMs } = row;
       const arrived = { timeMs, row: row.stored(), isMatched: false };

@@ -1,8 +1,9 @@
 import { ChangeKind, isRemoval } from '../../batch/column-batch.js';
+import { type Form, ROW, loadList, loadNumber, loadTuple, pairOf } from '../../batch/stored-forms.js';
 import type { JoinKind } from '../../plan/stage-plan.js';
 import type { InputRow, KeyedOperator, OperatorContext } from '../operator.js';
 import { type Kept, type SideRows, dropExpired, isEmpty, rowsOf, searchable, takeRow, withRow } from './side-rows.js';
-import { JoinSides, canMatch, otherSide } from './sides.js';
+import { JoinSides, LEFT, RIGHT, canMatch, otherSide } from './sides.js';
 
 type Sides = [left: SideRows, right: SideRows];
 
@@ -18,6 +19,10 @@ export class RegularJoin implements KeyedOperator<Sides> {
     this.join = new JoinSides(type, context);
   }
 
+  form(): Form<Sides> {
+    return pairOf(this.sideForm(LEFT), this.sideForm(RIGHT));
+  }
+
   onRow(kept: Sides | undefined, row: InputRow): Sides | undefined {
     const sides = kept ?? [[], []];
     const isRetraction = isRemoval(row.kind);
@@ -29,6 +34,33 @@ export class RegularJoin implements KeyedOperator<Sides> {
     else if (isRetraction) this.remove(this.withoutExpired(sides), row, kind);
     else this.add(this.withoutExpired(sides), row, kind);
     return isEmpty(sides[0]) && isEmpty(sides[1]) ? undefined : sides;
+  }
+
+  /** A row is stored with when it came, and not when it expires, so that the script may change its time to live. */
+  private sideForm(side: number): Form<SideRows> {
+    const ttlMs = this.ttlsMs[side];
+    // Where the count does not show, storing it would change every row of a side for each row of the other.
+    const counts = this.join.minds(side);
+    return {
+      store: (rows) =>
+        Array.from(rowsOf(rows), ({ row, identity, matchCount, expiresMs }) => [
+          ROW.store(row),
+          identity === row ? null : ROW.store(identity),
+          counts ? matchCount : 0,
+          ttlMs === 0 ? null : expiresMs - ttlMs,
+        ]),
+      load: (stored) =>
+        loadList(stored).map((kept): Kept => {
+          const [storedRow, identity, matchCount, cameMs] = loadTuple(kept, 4);
+          const row = ROW.load(storedRow);
+          return {
+            row,
+            identity: identity === null ? row : ROW.load(identity),
+            matchCount: loadNumber(matchCount),
+            expiresMs: ttlMs === 0 ? Infinity : loadNumber(cameMs ?? this.context.clockMs) + ttlMs,
+          };
+        }),
+    };
   }
 
   private add(sides: Sides, row: InputRow, kind: number): void {

@@ -1,5 +1,6 @@
 import { isRemoval } from '../../batch/column-batch.js';
 import type { StoredRow } from '../../batch/row-bytes.js';
+import { type Form, ROW, listOf, loadNumber, loadTuple } from '../../batch/stored-forms.js';
 import type { OperatorPlan } from '../../plan/stage-plan.js';
 import type { InputRow, KeyedOperator, OperatorContext } from '../operator.js';
 import { countWhile, insertAt } from '../sorted.js';
@@ -10,6 +11,14 @@ interface Version {
   /** Undefined from a deletion on. */
   row: StoredRow | undefined;
 }
+
+const VERSIONS = listOf<Version>({
+  store: ({ timeMs, row }) => [timeMs, row === undefined ? null : ROW.store(row)],
+  load(stored) {
+    const [timeMs, row] = loadTuple(stored, 2);
+    return { timeMs: loadNumber(timeMs), row: row === null ? undefined : ROW.load(row) };
+  },
+});
 
 const countUntil = (versions: readonly Version[], timeMs: number): number =>
   countWhile(versions, (version) => version.timeMs <= timeMs);
@@ -28,6 +37,10 @@ export class TemporalJoin implements KeyedOperator<Version[]> {
   ) {
     this.holds = { input: LEFT, retracts };
     this.join = new JoinSides(type, context);
+  }
+
+  form(): Form<Version[]> {
+    return VERSIONS;
   }
 
   onRow(versions: Version[] | undefined, row: InputRow): Version[] | undefined {

@@ -1,18 +1,31 @@
 import type { StoredRow } from '../../batch/row-bytes.js';
+import { ChangeLog, type TrackedEntry } from './change-log.js';
 import { type Entry, KEY_GROUPS, KeyTable, type WantedKey, groupOf } from './key-table.js';
-import { Timers } from './timers.js';
+import { type Moment, Timers, wakeTimeOf } from './timers.js';
+
+/** What a checkpoint holds of a key. */
+export interface Restored {
+  readonly value: unknown;
+  /** Infinity for no timer. */
+  readonly wakeMs: number;
+  readonly timerNumber: number;
+  /** By the clock. */
+  readonly writtenMs: number;
+}
 
 /** One operator's state and timers in one worker. Operators never see it: they get the value of the key at hand. */
 export class KeyedState {
   size = 0;
   private readonly groups = Array.from({ length: KEY_GROUPS }, () => new KeyTable());
   private readonly timers = new Timers<Entry>();
-  private changed: Map<StoredRow, Entry>[] | undefined;
+  private changes: ChangeLog | undefined;
+  private timerCount = 0;
+  private restoredMoment: Moment<Entry> | undefined;
   private nextGroupToSweep = 0;
 
   /** Ages are counted from `bornMs`, since V8 stores a small integer without an object around it. */
   constructor(
-    private readonly ttlMs: number,
+    readonly ttlMs: number,
     readonly bornMs: number,
   ) {}
 
@@ -33,21 +46,19 @@ export class KeyedState {
   }
 
   add(hash: number, key: StoredRow, value: unknown, wakeMs: number, clockMs: number): void {
-    const entry: Entry = { hash, key, value, moment: undefined, writtenMs: 0, next: undefined };
-    this.groups[groupOf(hash)].add(entry);
-    this.size++;
-    this.update(entry, value, wakeMs, clockMs);
+    this.update(this.insert(hash, key, value), value, wakeMs, clockMs);
   }
 
   /** An undefined value frees the key. */
   update(entry: Entry, value: unknown, wakeMs: number, clockMs: number): void {
     entry.value = value;
     if (this.ttlMs > 0) entry.writtenMs = clockMs - this.bornMs;
+    if (this.changes !== undefined) {
+      if (wakeMs !== wakeTimeOf(entry)) (entry as TrackedEntry).timerNumber = this.timerCount++;
+      this.changes.note(entry as TrackedEntry);
+    }
     this.timers.set(entry, value === undefined ? Infinity : wakeMs);
-    this.changed?.[groupOf(entry.hash)].set(entry.key, entry);
-    if (value !== undefined) return;
-    this.groups[groupOf(entry.hash)].remove(entry);
-    this.size--;
+    if (value === undefined) this.remove(entry);
   }
 
   /** The next key whose timer is due. */
@@ -69,12 +80,66 @@ export class KeyedState {
     return this.groups[group].entries();
   }
 
-  /** For each group, the keys that were written or freed since the last call. The first call gives all that there are. */
-  takeChanges(): Entry[][] {
-    const changes =
-      this.changed?.map((entries) => [...entries.values()]) ?? this.groups.map((table) => table.entries());
-    this.changed = this.groups.map(() => new Map<StoredRow, Entry>());
-    return changes;
+  /** From now on, lists what changes. Only while it is empty. */
+  track(): ChangeLog {
+    return (this.changes = new ChangeLog());
+  }
+
+  /**
+   * Puts what a checkpoint holds in the place of what the key had, or frees the key. It is no change, and sets no timer
+   * before `finishRestoring`: a standby fires none, so those that were moved would pile up.
+   */
+  restore(hash: number, key: StoredRow, restored: Restored | undefined): TrackedEntry | undefined {
+    const known = this.groups[groupOf(hash)].find({ hash, hasKey: (other) => other === key });
+    if (restored === undefined) {
+      if (known !== undefined) this.remove(known);
+      return undefined;
+    }
+    const { value, wakeMs } = restored;
+    const entry = (known ?? this.insert(hash, key, value)) as TrackedEntry;
+    if (wakeMs !== Infinity && wakeMs !== this.restoredMoment?.timeMs)
+      this.restoredMoment = { timeMs: wakeMs, items: [], taken: 0 };
+    entry.value = value;
+    entry.moment = wakeMs === Infinity ? undefined : this.restoredMoment;
+    entry.timerNumber = restored.timerNumber;
+    entry.isStored = true;
+    if (this.ttlMs > 0) entry.writtenMs = restored.writtenMs - this.bornMs;
+    return entry;
+  }
+
+  finishRestoring(): void {
+    const entries = this.groups.flatMap((table) => table.entries().filter(({ moment }) => moment !== undefined));
+    for (const entry of (entries as TrackedEntry[]).sort((left, right) => left.timerNumber - right.timerNumber)) {
+      const wakeMs = wakeTimeOf(entry);
+      entry.moment = undefined;
+      this.timers.set(entry, wakeMs);
+      this.timerCount = entry.timerNumber + 1;
+    }
+  }
+
+  private insert(hash: number, key: StoredRow, value: unknown): Entry {
+    const entry: Entry | TrackedEntry =
+      this.changes === undefined
+        ? { hash, key, value, moment: undefined, writtenMs: 0, next: undefined }
+        : {
+            hash,
+            key,
+            value,
+            moment: undefined,
+            writtenMs: 0,
+            next: undefined,
+            isChanged: false,
+            isStored: false,
+            timerNumber: 0,
+          };
+    this.groups[groupOf(hash)].add(entry);
+    this.size++;
+    return entry;
+  }
+
+  private remove(entry: Entry): void {
+    this.groups[groupOf(entry.hash)].remove(entry);
+    this.size--;
   }
 
   /** A key with a timer still has rows to give. */

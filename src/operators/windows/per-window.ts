@@ -1,21 +1,24 @@
 // Operators over rows that already name their window. The window is a part of the key, and its end is a row's time.
 import { ChangeKind } from '../../batch/column-batch.js';
 import type { StoredRow } from '../../batch/row-bytes.js';
+import { type Form, ROW, listOf, loadBoolean, loadTuple } from '../../batch/stored-forms.js';
 import type { JoinKind, Ranking } from '../../plan/stage-plan.js';
 import { JoinSides, LEFT, RIGHT, canMatch } from '../joins/sides.js';
 import { type InputRow, type KeyedOperator, MAX_ROWS_PER_TIMER, type OperatorContext } from '../operator.js';
-import { type Ranked, RankedRows } from '../top-n.js';
+import { RANKED_ROWS, type Ranked, RankedRows } from '../top-n.js';
 import { WindowClock } from './window-clock.js';
 
 function untilClosed<State>(
   isZoned: boolean,
   context: OperatorContext,
+  form: Form<State>,
   add: (state: State | undefined, row: InputRow) => State,
   /** Gives whether it is done. If not, it is called again, perhaps in another task. */
   close: (state: State) => boolean,
 ): KeyedOperator<State> {
   const clock = new WindowClock(isZoned, context.session);
   return {
+    form: () => form,
     onRow(state, row) {
       const closingMs = clock.closingOf(row.timeMs);
       if (closingMs <= context.watermarkMs) {
@@ -40,7 +43,7 @@ export function windowRank(plan: Ranking & { isZoned: boolean }, context: Operat
     if (rows.length > plan.lastRank) rows.pop();
     return rows;
   }
-  return untilClosed(plan.isZoned, context, add, (rows) => {
+  return untilClosed(plan.isZoned, context, RANKED_ROWS, add, (rows) => {
     for (let place = plan.firstRank - 1; place < rows.length; place++)
       ranked.emit(ChangeKind.INSERT, rows[place], place);
     return true;
@@ -53,6 +56,17 @@ interface WindowRows {
   /** While the window closes: how many left rows are done, and which right ones they have matched. */
   joined?: { count: number; readonly areMatched: boolean[] };
 }
+
+const SIDE = listOf(ROW);
+
+/** A window closes within one step, so no checkpoint sees it half joined. */
+const WINDOW_ROWS: Form<WindowRows> = {
+  store: ({ canMatch, sides }) => [canMatch, SIDE.store(sides[LEFT]), SIDE.store(sides[RIGHT])],
+  load(stored) {
+    const [canMatch, lefts, rights] = loadTuple(stored, 3);
+    return { canMatch: loadBoolean(canMatch), sides: [SIDE.load(lefts), SIDE.load(rights)] };
+  },
+};
 
 export function windowJoin(type: JoinKind, isZoned: boolean, context: OperatorContext): KeyedOperator {
   const join = new JoinSides(type, context);
@@ -84,5 +98,5 @@ export function windowJoin(type: JoinKind, isZoned: boolean, context: OperatorCo
     rights.forEach((right, place) => join.emitAlone(ChangeKind.INSERT, RIGHT, right, joined.areMatched[place]));
     return true;
   }
-  return untilClosed(isZoned, context, add, close);
+  return untilClosed(isZoned, context, WINDOW_ROWS, add, close);
 }

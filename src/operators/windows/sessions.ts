@@ -1,8 +1,9 @@
 import { ChangeKind } from '../../batch/column-batch.js';
 import type { StoredRow } from '../../batch/row-bytes.js';
+import { type Form, ROW, listOf, loadNumber, loadTuple } from '../../batch/stored-forms.js';
 import type { OperatorPlan, Sessions, Windows } from '../../plan/stage-plan.js';
 import { Accumulators, type Group } from '../accumulators.js';
-import type { InputRow, KeyedOperator, OperatorContext } from '../operator.js';
+import type { InputRow, KeyedOperator, OperatorContext, Slots } from '../operator.js';
 import { countWhile, insertAt } from '../sorted.js';
 import { WindowClock } from './window-clock.js';
 
@@ -14,12 +15,21 @@ interface OpenSession<Content> {
 
 /** What a session keeps of its rows. */
 interface Collector<Content> {
+  form(slots: Slots): Form<Content>;
   empty(): Content;
   add(content: Content, row: InputRow): void;
   merge(content: Content, later: Content): void;
   /** `finishRow` adds the window's columns to the row that is being built, and emits it. */
   close(content: Content, finishRow: (kind: number) => void): void;
 }
+
+const sessionForm = <Content>(contentForm: Form<Content>): Form<OpenSession<Content>> => ({
+  store: ({ startMs, endMs, content }) => [startMs, endMs, contentForm.store(content)],
+  load(stored) {
+    const [startMs, endMs, content] = loadTuple(stored, 3);
+    return { startMs: loadNumber(startMs), endMs: loadNumber(endMs), content: contentForm.load(content) };
+  },
+});
 
 /** A key's sessions lie in the order of time. Two that overlap or touch become one. */
 function sessions<Content>(
@@ -36,6 +46,8 @@ function sessions<Content>(
   };
 
   return {
+    form: (slots) => listOf(sessionForm(collector.form(slots))),
+
     onRow(open = [], row) {
       const startMs = clock.wallClockOf(row.timeMs);
       const endMs = startMs + gapMs;
@@ -81,6 +93,7 @@ export function sessionAggregate(
 ): KeyedOperator {
   const accumulators = new Accumulators(plan, context.session);
   const collector: Collector<Group> = {
+    form: (slots) => accumulators.form(slots),
     empty: accumulators.empty,
     add: (group, { kind, args }) => accumulators.change(group, kind, args),
     merge: (group, later) => accumulators.merge(group, later),
@@ -94,9 +107,24 @@ export function sessionAggregate(
   return sessions(windows, plan.windowColumn, collector, context);
 }
 
+interface SessionRow {
+  readonly timeMs: number;
+  readonly kind: number;
+  readonly row: StoredRow;
+}
+
+const SESSION_ROWS = listOf<SessionRow>({
+  store: ({ timeMs, kind, row }) => [timeMs, kind, ROW.store(row)],
+  load(stored) {
+    const [timeMs, kind, row] = loadTuple(stored, 3);
+    return { timeMs: loadNumber(timeMs), kind: loadNumber(kind), row: ROW.load(row) };
+  },
+});
+
 /** SESSION without an aggregate: each row goes on when its session has closed. */
 export function sessionRows(plan: OperatorPlan & { kind: 'sessionRows' }, context: OperatorContext): KeyedOperator {
-  const collector: Collector<{ timeMs: number; kind: number; row: StoredRow }[]> = {
+  const collector: Collector<SessionRow[]> = {
+    form: () => SESSION_ROWS,
     empty: () => [],
     add: (rows, row) => rows.push({ timeMs: row.timeMs, kind: row.kind, row: row.stored() }),
     merge: (rows, later) => later.forEach((row) => rows.push(row)),

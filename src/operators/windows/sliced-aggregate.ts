@@ -1,7 +1,8 @@
 import { ChangeKind } from '../../batch/column-batch.js';
+import { type Form, listOf, loadNumber, loadTuple } from '../../batch/stored-forms.js';
 import type { FixedWindows, OperatorPlan } from '../../plan/stage-plan.js';
 import { Accumulators, type Group } from '../accumulators.js';
-import type { InputRow, KeyedOperator, OperatorContext } from '../operator.js';
+import type { InputRow, KeyedOperator, OperatorContext, Slots } from '../operator.js';
 import { countWhile, insertAt } from '../sorted.js';
 import { Slicing } from './slicing.js';
 import { WindowClock } from './window-clock.js';
@@ -32,6 +33,24 @@ export class SlicedAggregate implements KeyedOperator<OpenWindows> {
     this.accumulators = new Accumulators(plan, context.session);
     this.slicing = new Slicing(windows);
     this.clock = new WindowClock(plan.windows.isZoned, context.session);
+  }
+
+  form(slots: Slots): Form<OpenWindows> {
+    const groupForm = this.accumulators.form(slots);
+    const slicesForm = listOf<Slice>({
+      store: ({ endMs, group }) => [endMs, groupForm.store(group)],
+      load(stored) {
+        const parts = loadTuple(stored, 2);
+        return { endMs: loadNumber(parts[0]), group: groupForm.load(parts[1]) };
+      },
+    });
+    return {
+      store: ({ nextMs, slices }) => [nextMs, slicesForm.store(slices)],
+      load(stored) {
+        const parts = loadTuple(stored, 2);
+        return { nextMs: loadNumber(parts[0]), slices: slicesForm.load(parts[1]) };
+      },
+    };
   }
 
   onRow(state: OpenWindows | undefined, { timeMs, kind, args }: InputRow): OpenWindows | undefined {
