@@ -43,7 +43,7 @@ docs: build ## Rewrite the generated tables in docs/, and the dashboards in graf
 kafka: ## Run a fresh Apache Kafka in the foreground; PORT=9092
 	exec node tools/run-kafka.js $(PORT)
 
-parity: build ## Compare with real Flink; ONLY=regex picks scripts or 'expressions', SEED=1 COUNT=5000 draw those
+parity: build ## Compare with real Flink; ONLY=regex picks scripts, 'moves' or 'expressions', SEED=1 COUNT=5000 draw those
 	node test/parity/run.js '$(ONLY)'
 
 bench: build ## Compare Kafka jobs with real Flink; WORKLOAD=json,csv RECORDS=5000000 ROUNDS=3 PARALLELISM=1,2,4

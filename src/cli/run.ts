@@ -1,11 +1,13 @@
 import { parse } from 'node:path';
 import type { Log } from '../io/log.js';
 import type { JobPlan } from '../plan/job-plan.js';
+import { withCutOver } from '../plan/moving/cut-over.js';
 import { planScript } from '../plan/plan-script.js';
 import { defaultWorkers } from '../runtime/cpu-quota.js';
 import type { JobStats } from '../runtime/job-stats.js';
 import { Job } from '../runtime/job.js';
 import { parseFlags, parseListenAddress, parseMemory, parseWorkers } from './arguments.js';
+import { MOVE_FLAGS, moved } from './move-flags.js';
 import { readScript } from './read-script.js';
 import { noticePrinter } from './render-diagnostic.js';
 import { stopOnSignal } from './signals.js';
@@ -43,6 +45,7 @@ export async function run(args: string[], log: Log): Promise<void> {
     metrics: 'value',
     memory: 'value',
     init: 'values',
+    ...MOVE_FLAGS,
   });
   if (paths.length === 0) throw new UsageError('run needs a script', 'millrace run job.sql');
   const workers = flags.workers === undefined ? defaultWorkers() : parseWorkers(flags.workers);
@@ -52,15 +55,25 @@ export async function run(args: string[], log: Log): Promise<void> {
   const display = process.stdout.isTTY ? 'table' : 'json-lines';
   const explained: JobPlan[] = [];
   const files = [...(flags.init ?? []), ...paths].map(readScript);
-  const plan = planScript(files, { display, notify: noticePrinter(), explain: (one) => explained.push(one) });
+  const planned = planScript(files, {
+    display,
+    name: flags.name,
+    mayBeNamedLater: flags.shadow ?? false,
+    notify: noticePrinter(),
+    explain: (one) => explained.push(one),
+  });
   if (explained.length > 0) {
     const { explainPlan } = await import('./explain/plan-tree.js');
     process.stdout.write(explained.map(explainPlan).join('\n'));
   }
-  if (plan.work.sinks.length === 0) return;
-  const name = flags.name ?? plan.name ?? parse(paths[paths.length - 1]).name;
+  if (planned.work.sinks.length === 0) return;
+  const name = planned.name ?? parse(paths[paths.length - 1]).name;
+  const { plan, cutOverMs } = moved(planned, flags, log);
 
-  const job = new Job(plan, { name, workers, metrics, memoryBytes, log });
+  const job = new Job(
+    { ...plan, work: withCutOver(plan.work, cutOverMs) },
+    { name, workers, metrics, memoryBytes, log },
+  );
   standardError.job = name;
   stopOnSignal(() => job.stop(), log);
   await job.run();

@@ -1,6 +1,9 @@
 import type { FileSinkEndpoint, FileSourceEndpoint } from './filesystem/endpoints.js';
 import type { KafkaSinkEndpoint, KafkaSourceEndpoint } from './kafka/endpoints.js';
 
+/** A sink whose records are printed instead. `topics` are those that it lists, if it writes to Kafka. */
+export type ShadowedSink = Readonly<{ table: string; topics: readonly string[] | undefined }>;
+
 /** Lines on the standard output, between an optional header and footer. */
 export interface StdoutEndpoint {
   readonly kind: 'stdout';
@@ -8,6 +11,8 @@ export interface StdoutEndpoint {
   readonly footer: string;
   /** The lines go to the standard error instead. */
   readonly usesStandardError?: boolean;
+  /** It gets that sink's records, and not lines. */
+  readonly shadows?: ShadowedSink;
   /** Or to a program that runs the job as a library. */
   readonly stream?: NodeJS.WritableStream;
 }

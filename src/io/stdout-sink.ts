@@ -1,13 +1,14 @@
 import type { StdoutEndpoint } from '../connectors/endpoints.js';
 import { JobError } from './job-error.js';
 import { copyOfLines } from './lines.js';
+import { shadowLines } from './shadow-lines.js';
 import { OutputClosed, type Sink } from './sink.js';
 
 /** Each write reports its own error. */
 function ignoreError(): void {}
 
 export function openStdoutSink(endpoint: StdoutEndpoint): Sink {
-  const { header, footer, usesStandardError } = endpoint;
+  const { header, footer, usesStandardError, shadows } = endpoint;
   const stream: NodeJS.WritableStream = endpoint.stream ?? (usesStandardError ? process.stderr : process.stdout);
   const name = usesStandardError ? 'standard error' : 'standard output';
 
@@ -25,7 +26,7 @@ export function openStdoutSink(endpoint: StdoutEndpoint): Sink {
   stream.off('error', ignoreError).on('error', ignoreError);
   stream.write(header);
   return {
-    write: (batch) => write(copyOfLines(batch)),
+    write: (batch) => write(shadows === undefined ? copyOfLines(batch) : shadowLines(shadows, batch)),
     close: () => write(footer).catch(() => {}),
   };
 }

@@ -1,8 +1,9 @@
-// `make parity`: compares Millrace with real Flink, first on scripts and then on random expressions.
+// `make parity`: compares Millrace with real Flink, on scripts, on jobs that move over, and on random expressions.
 // The argument picks by name. SEED and COUNT in the environment choose the expressions.
 import { stop } from '../../tools/shell.js';
 import { SCRIPTS, compareScripts } from './compare-scripts.js';
 import { compareExpressions } from './expressions/run.js';
+import { moveJobs } from './move-jobs.js';
 
 const { SEED = '1', COUNT = '5000' } = process.env;
 if (!/^[1-9]\d*$/.test(COUNT)) stop(`COUNT must be a number of expressions, and is '${COUNT}'`);
@@ -12,6 +13,7 @@ const scripts = SCRIPTS.filter(({ name }) => only.test(name));
 
 const passes = [];
 if (scripts.length > 0) passes.push(await compareScripts(scripts));
+if (only.test('moves')) passes.push(await moveJobs());
 if (only.test('expressions')) passes.push(await compareExpressions({ seed: SEED, count: Number(COUNT) }));
 if (passes.length === 0) stop(`Nothing has a name that matches ${only}`);
 process.exit(passes.every(Boolean) ? 0 : 1);

@@ -60,6 +60,13 @@ export class Cluster {
     return this.#admin('createPartitions', topic, partitions);
   }
 
+  topics() {
+    return connected(this.#consumer(), async (consumer) => {
+      const { topics } = await call(consumer, 'getMetadata', { allTopics: true, timeout: TIMEOUT_MS });
+      return topics.map(({ name }) => name);
+    });
+  }
+
   deleteTopic(topic) {
     return this.#admin('deleteTopic', topic);
   }
