@@ -8,6 +8,7 @@ import { changesOf, intoUpserts, tables } from '../support/streams.js';
 const EVENTS = `CREATE TABLE e (id INT, ms INT, ts AS TO_TIMESTAMP_LTZ(ms, 3), WATERMARK FOR ts AS ts) ${kafkaTable('e')};`;
 const INTERVAL_JOIN = `SELECT l.ms, r.ms FROM (SELECT * FROM e WHERE id = 0) l LEFT JOIN (SELECT * FROM e WHERE id = 1) r
   ON r.ts BETWEEN l.ts AND l.ts + INTERVAL '1' SECOND AND l.id + 1 = r.id`;
+const INNER_INTERVAL_JOIN = INTERVAL_JOIN.replace('LEFT JOIN', 'JOIN');
 const SESSIONS = "SELECT MIN(ms), COUNT(*) FROM e GROUP BY SESSION(ts, INTERVAL '1' SECOND)";
 const over = (frame) => `SELECT ms, COUNT(*) OVER (PARTITION BY id ORDER BY ts ROWS ${frame} PRECEDING) FROM e`;
 
@@ -26,7 +27,33 @@ const rules = [
     rows: '0@0 2@1000 1@1000',
     gives: '0,1000',
   },
-  { rule: 'an interval join waits no longer', query: INTERVAL_JOIN, rows: '0@0 2@1001 1@1000', gives: '0,null' },
+  {
+    rule: 'an interval join waits no longer',
+    query: INTERVAL_JOIN,
+    rows: '0@0 2@1001 1@1000',
+    gives: '0,null',
+    late: 1,
+  },
+  {
+    rule: 'an interval join drops a row whose whole interval has passed',
+    query: INNER_INTERVAL_JOIN,
+    rows: '1@500 2@5000 0@0',
+    gives: '',
+    late: 1,
+  },
+  { rule: 'an outer interval join pads such a row', query: INTERVAL_JOIN, rows: '1@500 2@5000 0@0', gives: '0,null' },
+  {
+    rule: 'a row behind the watermark that finds its match is not dropped',
+    query: INNER_INTERVAL_JOIN,
+    rows: '0@0 2@900 1@500',
+    gives: '0,500',
+  },
+  {
+    rule: 'a row on time that can have no match is not late',
+    query: INNER_INTERVAL_JOIN.replace('BETWEEN l.ts', "BETWEEN l.ts + INTERVAL '0.5' SECOND"),
+    rows: '2@1000 1@1100',
+    gives: '',
+  },
   { rule: 'a row behind the watermark joins an open session', query: SESSIONS, rows: '0@5000 0@4000', gives: '4000,2' },
   { rule: 'a row before any open session is late', query: SESSIONS, rows: '0@5000 0@3999', gives: '5000,1', late: 1 },
   {
@@ -83,5 +110,21 @@ test("a temporal join keeps the order of a row's changes, though they change its
     assert.is(changes.join(' '), '+I0 -U0 +U1 -U1 +U2 -U2 +U3 -U3 +U4 -U4 +U5');
   }
 });
+
+for (const [join, gives, late] of [
+  ['JOIN', '30,2 25,2', 1],
+  ['LEFT JOIN', '5,null 30,2 15,null 25,2', 0],
+]) {
+  test(`a temporal ${join} ${late ? 'counts' : 'pads'} a late row whose version is gone`, async () => {
+    const u = [10, 20, 99].map((t, index) => ({ key: '{"id":1}', value: JSON.stringify({ id: 1, v: index + 1, t }) }));
+    // The first row is on time and has no version, and the last is late and finds its own.
+    const a = [5, 30, 40, 15, 25].map((t) => JSON.stringify({ id: t === 40 ? 2 : 1, t }));
+    const query = `SELECT a.t, u.v FROM a ${join} u FOR SYSTEM_TIME AS OF a.ts ON a.id = u.id`;
+    const job = await simulate(plan(tables() + query), { a, u }, { maxBatch: 1 });
+    const given = changesOf(job).map(([, ...values]) => values.map(String).join());
+    const lateRows = job.stats.stages.reduce((sum, stage) => sum + stage.lateRows, 0);
+    assert.equal([given.filter((row) => row !== '40,null').join(' '), lateRows], [gives, late]);
+  });
+}
 
 test.run();

@@ -64,6 +64,8 @@ export function intervalJoin(
         const place = countWhile(sides[side], (kept) => kept.timeMs <= timeMs);
         insertAt(sides[side], place, arrived);
       } else {
+        const isLate = canMatch(row) && timeMs < context.watermarkMs;
+        if (isLate && !arrived.isMatched && !join.minds(side)) context.countLateRow();
         join.emitAlone(ChangeKind.INSERT, side, arrived.row, arrived.isMatched);
       }
       return keep(sides);

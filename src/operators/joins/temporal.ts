@@ -73,6 +73,9 @@ export class TemporalJoin implements KeyedOperator<Version[]> {
     const { join } = this;
     const row = input.stored();
     const count = versions === undefined ? 0 : countUntil(versions, input.timeMs);
+    // The version of its time may have been dropped, if there ever was one.
+    const isTooLate = count === 0 && input.timeMs < this.context.watermarkMs && canMatch(input);
+    if (isTooLate && !join.minds(LEFT)) this.context.countLateRow();
     const version = count === 0 ? undefined : versions?.[count - 1].row;
     if (version !== undefined && join.matches(LEFT, row, version)) join.emitPair(input.kind, LEFT, row, version);
     else join.emitAlone(input.kind, LEFT, row, false);
