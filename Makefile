@@ -8,7 +8,7 @@ else
 $(error Missing: Node.js 20 or later. Install it from nodejs.org, or with: nvm install --lts)
 endif
 
-.PHONY: help build demo test test-install lint format docs kafka parity bench bench-state bench-codec record clean
+.PHONY: help build demo test test-install test-deploy lint format docs kafka parity bench bench-state bench-codec record clean
 .SILENT:
 
 help: ## List the targets
@@ -28,6 +28,9 @@ test: build lint ## Run the type checker, the linter and the tests; ONLY=regex p
 
 test-install: build ## Install from a tarball and from git, on two versions of Node; ONLY=regex picks ways
 	node test/install/run.js '$(ONLY)'
+
+test-deploy: build ## Check the files of deploy/ with a Kubernetes API server and with systemd
+	node test/install/deploy.js
 
 lint: $(INSTALLED) ## Check style and layers
 	$(BIN)/prettier --log-level warn --check .

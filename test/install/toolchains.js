@@ -1,4 +1,4 @@
-// The versions of Node.js and npm that an installation is tried with.
+// The programs that an installation and the files of deploy/ are tried with.
 import { delimiter, dirname, join } from 'node:path';
 import { nodeGypEnvironment } from '../../native/node-headers.js';
 import { cachedFolder, runQuietly, stop, succeeds } from '../../tools/shell.js';
@@ -11,16 +11,21 @@ export const STRICT_NPM = 12;
 /** Debian's ccache is used from here. With it, only the first installation compiles librdkafka in full. */
 const CCACHE = '/usr/lib/ccache';
 
+/** The folder of the programs of some packages of conda-forge. */
+export function fromCondaForge(name, packages, otherwise) {
+  const folder = cachedFolder(name, [packages, process.arch], (draft) => {
+    if (!succeeds('micromamba', ['--version'])) stop(`Install micromamba, or ${otherwise}.`);
+    runQuietly('micromamba', ['create', '-y', '-p', join(draft, 'env'), '-c', 'conda-forge', ...packages]);
+  });
+  return join(folder, 'env', 'bin');
+}
+
 /** The one that a variable such as NODE_26 names, else this one, else conda-forge's. */
 function nodeBinary(major) {
   const given = process.env[`NODE_${major}`];
   if (given) return given;
   if (parseInt(process.versions.node) === major) return process.execPath;
-  const folder = cachedFolder('node', [major, process.arch], (draft) => {
-    if (!succeeds('micromamba', ['--version'])) stop(`Set NODE_${major} to a binary of Node.js ${major}.`);
-    runQuietly('micromamba', ['create', '-y', '-p', join(draft, 'env'), '-c', 'conda-forge', `nodejs=${major}`]);
-  });
-  return join(folder, 'env', 'bin', 'node');
+  return join(fromCondaForge('node', [`nodejs=${major}`], `set NODE_${major} to a binary of Node.js ${major}`), 'node');
 }
 
 function npmFolder(major) {
@@ -33,7 +38,7 @@ function npmFolder(major) {
 /** The environment of a user who has that Node, with its own npm unless another is asked for. */
 export function environmentWith({ node, npm }, folder) {
   const binary = nodeBinary(node);
-  const paths = [...(npm ? [npmFolder(npm)] : []), dirname(binary), CCACHE, process.env.PATH];
+  const paths = [CCACHE, ...(npm ? [npmFolder(npm)] : []), dirname(binary), process.env.PATH];
   return {
     ...nodeGypEnvironment(binary),
     PATH: paths.join(delimiter),

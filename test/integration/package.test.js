@@ -46,7 +46,12 @@ test('the bundled registry client logs in by OAuth, without its own package', as
   const { SchemaRegistryClient } = await import(join(installed, 'dist', 'bundle', 'registry-client.js'));
   const registry = await startRegistry({ oauthClient: 'id:secret', token: 'issued' });
   const login = { issuerEndpointUrl: `${registry.url}/token`, clientId: 'id', clientSecret: 'secret', scope: 'all' };
-  const bearerAuthCredentials = { credentialsSource: 'OAUTHBEARER', logicalCluster: '', identityPoolId: '', ...login };
+  const bearerAuthCredentials = {
+    credentialsSource: 'OAUTHBEARER',
+    logicalCluster: 'c',
+    identityPoolId: 'p',
+    ...login,
+  };
   const client = new SchemaRegistryClient({
     baseURLs: [registry.url],
     bearerAuthCredentials,
