@@ -2,6 +2,9 @@
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { COMMANDS } from '#dist/cli/commands.js';
+import { usageOf } from '#dist/cli/help.js';
+import { COMMON_FLAGS } from '#dist/cli/log-format.js';
 import { ownProperties } from '#dist/connectors/kafka/own-properties.js';
 import { JAVA_PROPERTIES } from '#dist/connectors/kafka/java-properties.js';
 import { SYNC_PARAMETERS } from '#dist/connectors/chunjun/parameters.js';
@@ -71,6 +74,23 @@ function metricTables() {
     .join('\n\n');
 }
 
+const flagTable = (flags) =>
+  table(
+    ['flag', 'meaning'],
+    Object.entries(flags).map(([written, doc]) => [code(written), doc]),
+  );
+
+function commandSection(command) {
+  const { name, doc, flags, examples, page } = command;
+  const lines = Object.entries(examples).map(([line, purpose]) => `# ${purpose}\n${line}`);
+  return [
+    `## ${code(name)}`,
+    `${code(usageOf(command))}: ${doc}. See [${page}](${page}).`,
+    ...(Object.keys(flags).length > 0 ? [flagTable(flags)] : []),
+    ['```sh', ...lines, '```'].join('\n'),
+  ].join('\n\n');
+}
+
 function sections() {
   const metadata = Object.entries(RECORD_METADATA).map(([key, { type, doc, writer }]) => [
     code(key),
@@ -89,6 +109,8 @@ function sections() {
     ...Object.fromEntries(
       Object.entries(SYNC_PARAMETERS).map(([name, parameters]) => [`${name} parameters`, optionTable(parameters)]),
     ),
+    commands: COMMANDS.map(commandSection).join('\n\n'),
+    'common flags': flagTable(COMMON_FLAGS),
     'upsert options': optionTable(upsertOptions),
     'own properties': optionTable(ownProperties, 'properties.'),
     'transaction properties': optionTable(transactionProperties, 'properties.'),
