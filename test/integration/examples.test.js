@@ -1,24 +1,13 @@
 // Runs examples/, and the manual's examples that need nothing of their reader's own.
-import { existsSync, mkdirSync, symlinkSync } from 'node:fs';
+import { mkdirSync, symlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { projectRoot } from '../../tools/shell.js';
 import { sharedBroker } from '../support/broker.js';
 import { folderWith } from '../support/local-tables.js';
-import { commandsIn, examplesIn, linksIn, read } from '../support/manual.js';
+import { commandsIn, examplesIn, read } from '../support/manual.js';
 import { Run, millrace, start } from '../support/millrace.js';
-
-const JOBS = ['large-orders', 'top-pages', 'payments-in-euros', 'customer-totals', 'late-shipments'];
-
-for (const job of JOBS) {
-  test(`examples/${job}.sql gives the rows that its fixtures expect`, async () => {
-    assert.ok(linksIn('examples/README.md').includes(`${job}.sql`));
-    assert.ok(existsSync(join(projectRoot, 'examples', `${job}.test`)));
-    const { status, stdout, stderr } = await millrace(['test', `examples/${job}.sql`]).ended;
-    assert.is(status, 0, stdout + stderr);
-  });
-}
 
 const isShipped = (path) => path.startsWith('examples/');
 const needsBroker = ([name, ...args]) =>

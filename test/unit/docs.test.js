@@ -83,10 +83,21 @@ function completed(code) {
   return [...missing.map(([name, rest]) => `CREATE TABLE ${name} ${rest};`), code].join('\n');
 }
 
+/** Some paths start at the script, and others at the working directory. */
+function checkIn(folder, text) {
+  const before = process.cwd();
+  process.chdir(folder);
+  try {
+    return checkScript([{ name: join(folder, 'job.sql'), text }]);
+  } finally {
+    process.chdir(before);
+  }
+}
+
 // An ellipsis marks a sketch of the syntax.
 for (const { place, code } of examplesIn('sql').filter((example) => !example.code.includes('…'))) {
   test(`the SQL at ${place} is accepted`, () => {
-    const { findings } = checkScript([{ name: join(folderWith(FILES), 'job.sql'), text: completed(code) }]);
+    const { findings } = checkIn(folderWith(FILES), completed(code));
     assert.equal(
       findings.filter(({ severity }) => severity === 'error').map(({ message }) => message),
       [],
