@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { JobError } from '../io/job-error.js';
+import { JobError, JobRefused } from '../io/job-error.js';
 import { type Log, textLine } from '../io/log.js';
 import { ScriptError } from '../sql/script-error.js';
 import { hideFilledValues } from '../sql/secrets.js';
@@ -73,6 +73,6 @@ export async function main(args: string[]): Promise<number> {
     else if (error instanceof UsageError) reportUsageError(error);
     else if (error instanceof JobError) log.error(error.message);
     else throw error;
-    return error instanceof JobError ? Status.FAILED : Status.REFUSED;
+    return error instanceof JobError && !(error instanceof JobRefused) ? Status.FAILED : Status.REFUSED;
   }
 }

@@ -5,17 +5,20 @@ import { writeRowRange } from '../formats/generated/format.js';
 import { MILLIS_PER_SECOND } from '../types/calendar.js';
 import { BATCH_BYTES, type BufferPool } from './buffer-pool.js';
 import { LocalSource, copyToPool } from './local-source.js';
-import type { SourceBatch } from './source.js';
+import type { SourceContext } from './open.js';
+import type { Place, SourceBatch } from './source.js';
 
 /** Rows are gathered for this long, so that a batch's fixed cost is not paid for each. */
 const TICK_MS = 20;
+
+const ROWS: Place = { topic: '', partition: 0 };
 
 /** Paces a generated table. Each batch is one record that names a range of rows, which a worker then makes. */
 export class DatagenSource extends LocalSource {
   private readonly writer = new PackedWriter();
   private readonly rowsPerMs: number;
   private readonly maxBatchRows: number;
-  private nextRow = 0;
+  private nextRow: number;
   /** The rows that the rate allows by now. The first one need not wait. */
   private allowance = 1;
   private countedAtMs: number | undefined;
@@ -23,9 +26,10 @@ export class DatagenSource extends LocalSource {
 
   constructor(
     private readonly endpoint: DatagenEndpoint,
-    table: string,
+    { table, resumption }: Pick<SourceContext, 'table' | 'resumption'>,
   ) {
     super(table);
+    this.nextRow = resumption?.offsetOf(ROWS) ?? 0;
     this.rowsPerMs = endpoint.rowsPerSecond / MILLIS_PER_SECOND;
     this.maxBatchRows = Math.ceil(BATCH_BYTES / endpoint.rowBytes);
   }
@@ -36,6 +40,10 @@ export class DatagenSource extends LocalSource {
 
   describe({ offset }: RecordOrigin): string {
     return `table '${this.table}', row ${offset + 1} or one soon after it`;
+  }
+
+  placeOf(): Place {
+    return ROWS;
   }
 
   poll(buffers: BufferPool): SourceBatch | undefined {
@@ -74,7 +82,8 @@ export class DatagenSource extends LocalSource {
 
     this.nextRow += count;
     this.allowance -= count;
+    const positions = [{ topic: 0, partition: 0, offset: this.nextRow }];
     // Whoever reads the job's counts knows of rows, and not of the record that stands for them.
-    return { packed: copyToPool(writer, buffers), records: count, bytes: 0, positions: [] };
+    return { packed: copyToPool(writer, buffers), records: count, bytes: 0, positions };
   }
 }

@@ -3,7 +3,7 @@ import type { PackedWriter } from '../batch/packed-writer.js';
 import type { BufferPool } from './buffer-pool.js';
 import type { PartitionLag, Source, SourceBatch } from './source.js';
 
-/** A source that has nowhere to keep its position, so a restarted job reads it from its start. */
+/** A source that has no group to publish its position to. Only a checkpoint keeps that. */
 export abstract class LocalSource implements Source {
   readonly topics: readonly string[];
   abstract readonly isFinished: boolean;
@@ -32,6 +32,21 @@ export abstract class LocalSource implements Source {
   abstract poll(buffers: BufferPool): SourceBatch | undefined;
 
   abstract close(): Promise<void>;
+}
+
+/** Stands for a table that was read whole before the last checkpoint. */
+export class SpentSource extends LocalSource {
+  readonly isFinished = true;
+
+  describe(): string {
+    return `table '${this.table}'`;
+  }
+
+  poll(): undefined {}
+
+  close(): Promise<void> {
+    return Promise.resolve();
+  }
 }
 
 export function copyToPool(writer: PackedWriter, buffers: BufferPool): Uint8Array<ArrayBuffer> {

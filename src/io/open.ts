@@ -5,7 +5,7 @@ import { DatagenSource } from './datagen-source.js';
 import type { Log } from './log.js';
 import type { OpenRegistries } from './registry/registries.js';
 import type { Sink } from './sink.js';
-import type { Source } from './source.js';
+import type { Resumption, Source } from './source.js';
 import { openStdoutSink } from './stdout-sink.js';
 
 export interface SourceContext {
@@ -14,6 +14,8 @@ export interface SourceContext {
   readonly readsHeaders: boolean;
   /** False for a query that only looks, and must leave no trace. */
   readonly mayCommit: boolean;
+  /** Present in a named job. */
+  readonly resumption?: Resumption | undefined;
   /** Told of offsets that were gone before they could be read. */
   onOffsetsLost(count: number): void;
 }
@@ -26,7 +28,7 @@ export interface SinkContext {
 export async function openSource(endpoint: SourceEndpoint, context: SourceContext): Promise<Source> {
   switch (endpoint.kind) {
     case 'datagen':
-      return new DatagenSource(endpoint, context.table);
+      return new DatagenSource(endpoint, context);
     case 'files':
       return (await import('./files/source.js')).FileSource.open(endpoint, context);
     case 'kafka':

@@ -34,14 +34,35 @@ export interface Partitions extends WatermarkOptions {
   setPaused(range: PartitionRange, isPaused: boolean): void;
 }
 
+/** A partition as a checkpoint names it. */
+export interface Place {
+  readonly topic: string;
+  readonly partition: number;
+}
+
+/** Where a named job's source begins, and what it leaves to other processes. */
+export interface Resumption {
+  /** False for a table that no checkpoint knows, whose startup mode then applies. */
+  isKnown(place: Place): boolean;
+  offsetOf(place: Place): number | undefined;
+  owns(place: Place): boolean;
+  /** The offsets of records to step over. */
+  skipsIn(place: Place): readonly number[];
+  /** What the message of a bad record ends with. */
+  adviceOnSkipping(place: Place, offset: number): string;
+}
+
 export interface Source {
   readonly partitions?: Partitions;
   /** What the topic of a record indexes. It only grows. */
   readonly topics: readonly string[];
   /** Whether a bounded source has given its last batch. */
   readonly isFinished: boolean;
-  /** What the message of a bad record ends with. */
+  /** What the message of a bad record ends with: these two, in this order. */
   readonly adviceOnBadRecords?: string;
+  adviceOnSkipping?(origin: RecordOrigin): string;
+  /** Names a position's partition for a checkpoint. A source that lacks it cannot go on from its middle. */
+  placeOf?(position: Omit<RecordOrigin, 'offset'>): Place;
   /** `listener` is called when `poll`, having given nothing, is worth calling again. */
   onReadable(listener: () => void): void;
   /** Where a record lies, for a message. */
@@ -50,8 +71,8 @@ export interface Source {
   poll(buffers: BufferPool): SourceBatch | undefined;
   /** Says that all output of the records before these positions is delivered. */
   acknowledge(positions: readonly RecordOrigin[]): void;
-  /** Publishes what has been acknowledged. A failure is logged, since it loses nothing. */
-  commit(): Promise<void>;
+  /** Publishes what has been acknowledged, or in a named job what is given. A failure loses nothing, and is logged. */
+  commit(checkpointed?: readonly RecordOrigin[]): Promise<void>;
   /** The offsets between what is acknowledged and the end of each partition. */
   lag(): Promise<PartitionLag[]>;
   /** Commits a last time, and lets go. */

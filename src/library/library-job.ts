@@ -18,13 +18,13 @@ function logOf(logger: Logger | undefined): Log {
   return logTo((level, message) => (level === 'info' ? logger.info(message) : logger.warn(message)));
 }
 
-function planOf(files: readonly SourceFile[], log: Log): JobPlan {
+function planOf(files: readonly SourceFile[], name: string | undefined, log: Log): JobPlan {
   const notify = noticePrinter((notice) => log.info(renderDiagnostic(notice, 'notice').trimEnd()));
   const explain = () => {
     throw new TypeError("a script with EXPLAIN is no job; run 'millrace explain' on it");
   };
   try {
-    return planScript(files, { display: 'json-lines', notify, explain });
+    return planScript(files, { display: 'json-lines', name, notify, explain });
   } catch (error) {
     throw error instanceof InnerScriptError ? new ScriptError(diagnosticFields(error)) : error;
   }
@@ -43,13 +43,14 @@ export class LibraryJob implements RunningJob {
     checkOptions(options);
     const files = filesOf(script);
     const log = logOf(options.logger);
-    const plan = planOf(files, log);
+    const plan = planOf(files, options.name, log);
     const receiver = options.onLines && new LineReceiver(options.onLines);
     const { workers = defaultWorkers(), memoryBytes } = options;
     const metrics = options.metrics && { host: options.metrics.host || '127.0.0.1', port: options.metrics.port };
 
-    this.name = options.name ?? plan.name ?? parse(files[files.length - 1].name).name;
-    this.#job = new Job(receiver?.redirect(plan) ?? plan, { name: this.name, workers, metrics, memoryBytes, log });
+    this.name = plan.name ?? parse(files[files.length - 1].name).name;
+    const settings = { name: this.name, isNamed: plan.name !== undefined, workers, metrics, memoryBytes, log };
+    this.#job = new Job(receiver?.redirect(plan) ?? plan, settings);
     this.done = this.#run(options.signal, receiver);
   }
 

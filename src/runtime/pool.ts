@@ -1,6 +1,7 @@
 import { Piscina } from 'piscina';
-import { JobError } from '../io/job-error.js';
+import { Interrupted, JobError } from '../io/job-error.js';
 import type { WorkerPlan } from '../plan/job-plan.js';
+import type { CheckpointResult, CheckpointTask } from '../worker/checkpoint-task.js';
 import type { MemoryUse, StageResult, StageTask } from '../worker/keyed-task.js';
 import type { WorkerData } from '../worker/main.js';
 import type { Task, TaskResult } from '../worker/task.js';
@@ -13,7 +14,15 @@ export interface Pool {
   run(task: Task): Promise<TaskResult>;
   runOn(worker: number, task: StageTask): Promise<StageResult>;
   measure(worker: number): Promise<MemoryUse>;
+  checkpoint<Task extends CheckpointTask>(worker: number, task: Task): Promise<CheckpointResult<Task>>;
 }
+
+export interface OpenPool extends Pool {
+  close(): Promise<void>;
+}
+
+/** Its state is gone with it. */
+export class WorkerLost extends Interrupted {}
 
 /** One to run, and one to have at hand when that is done. */
 const TASKS_PER_WORKER = 2;
@@ -26,6 +35,9 @@ const WORKER_FLAGS = process.allowedNodeEnvironmentFlags.has('--experimental-req
   ? ['--no-experimental-require-module']
   : [];
 
+/** Piscina's. */
+const EXIT_MESSAGE = /^worker exited with code/;
+
 /** V8's own limit lies above ours, so that the job is stopped with a message and not killed. */
 const heapLimitMbFor = (stateLimitBytes: number): number => Math.ceil((1.25 * stateLimitBytes) / 2 ** 20) + 128;
 
@@ -33,7 +45,7 @@ const heapLimitMbFor = (stateLimitBytes: number): number => Math.ceil((1.25 * st
  * Each worker is a pool of its own. Keyed tasks must reach their owner however busy or young it is, and a shared queue
  * would reorder those that have to wait.
  */
-export class WorkerPool implements Pool {
+export class WorkerPool implements OpenPool {
   readonly capacity: number;
   private readonly workers: readonly Piscina[];
   private readonly outstanding: number[];
@@ -67,7 +79,7 @@ export class WorkerPool implements Pool {
       });
       // A worker that dies without a task has nothing to reject, and its successor has no state. The next task tells.
       worker.on('error', (error: Error) => (this.failure ??= error));
-      worker.on('workerDestroy', () => setImmediate(() => (this.failure ??= new JobError('a worker has ended'))));
+      worker.on('workerDestroy', () => setImmediate(() => (this.failure ??= new WorkerLost('a worker has ended'))));
       return worker;
     });
     this.outstanding = this.workers.map(() => 0);
@@ -86,6 +98,10 @@ export class WorkerPool implements Pool {
     return this.send(worker, 'measure', []);
   }
 
+  checkpoint<Task extends CheckpointTask>(worker: number, task: Task): Promise<CheckpointResult<Task>> {
+    return this.send(worker, task, task.checkpoint === 'restore' ? [task.packed.buffer as ArrayBuffer] : []);
+  }
+
   async close(): Promise<void> {
     await Promise.all(this.workers.map((worker) => worker.destroy()));
   }
@@ -98,7 +114,8 @@ export class WorkerPool implements Pool {
       return (await this.workers[worker].run(task, { transferList: buffers as never })) as Result;
     } catch (error) {
       const { code, message } = error as NodeJS.ErrnoException;
-      throw code === 'ERR_WORKER_OUT_OF_MEMORY' ? new JobError(`a worker ran out of memory: ${message}`) : error;
+      if (code === 'ERR_WORKER_OUT_OF_MEMORY') throw new JobError(`a worker ran out of memory: ${message}`);
+      throw EXIT_MESSAGE.test(message) ? new WorkerLost('a worker has ended') : error;
     } finally {
       this.outstanding[worker]--;
     }

@@ -1,7 +1,7 @@
 import type { RecordOrigin } from '../batch/packed-layout.js';
 import type { Problem } from '../compile/loss-counter.js';
 import type { TaskNews } from '../compile/program.js';
-import { START } from '../compile/scan.js';
+import { START, isInsideRecord } from '../compile/scan.js';
 import type { SchemaRequest } from '../formats/registry/schema.js';
 import { BufferPool } from '../io/buffer-pool.js';
 import { JobError } from '../io/job-error.js';
@@ -11,6 +11,7 @@ import type { Sink } from '../io/sink.js';
 import type { Source, SourceBatch } from '../io/source.js';
 import type { WorkerPlan } from '../plan/job-plan.js';
 import { type Task, type TaskResult, positionsBefore, withAnswer } from '../worker/task.js';
+import { Barriers, type Checkpointing } from './checkpoints/barriers.js';
 import { Deliveries, Receipt } from './deliveries.js';
 import type { JobStats } from './job-stats.js';
 import { KeyedLoop } from './keyed/keyed-loop.js';
@@ -31,6 +32,8 @@ export interface LoopParts {
   readonly stats: JobStats;
   readonly log: Log;
   readonly clock?: Clock;
+  /** For a named job. */
+  readonly checkpointing?: Checkpointing | undefined;
 }
 
 const NO_RESULT = {
@@ -52,6 +55,8 @@ interface Step {
   result?: TaskResult | undefined;
   /** What is left of it for a worker to do, while that waits for room in the budget. */
   rest?: Task | undefined;
+  /** Whether a part of its output has been handed on. */
+  isBegun?: boolean;
 }
 
 /**
@@ -66,6 +71,7 @@ export class RunLoop {
   private readonly deliveries: Deliveries;
   private readonly time: EventTime;
   private readonly keyed: KeyedLoop;
+  private readonly barriers: Barriers | undefined;
   private readonly clock: Clock;
   private readonly tickAlarm: Alarm;
   private readonly idleAlarm: Alarm;
@@ -80,14 +86,17 @@ export class RunLoop {
   private settle: ((failure: Error | undefined) => void) | undefined;
 
   constructor(private readonly parts: LoopParts) {
-    const { plan, sources, sinks, stats, log, budgetBytes, clock = SYSTEM_CLOCK } = parts;
+    const { plan, sources, sinks, stats, log, checkpointing, clock = SYSTEM_CLOCK } = parts;
     const onChange = (error?: Error) => (error === undefined ? this.advance() : this.end(error));
     const now = () => clock.now();
     this.clock = clock;
-    this.deliveries = new Deliveries({ sinks, stats, buffers: this.buffers, onChange });
-    this.time = new EventTime(plan, sources, stats, log, now);
-    const maySend = () => this.deliveries.bytes < budgetBytes;
-    this.keyed = new KeyedLoop({ ...parts, now, news: () => this.news(), maySend, onChange });
+    const { transactionalSinks, restoredStages, ledger } = checkpointing ?? {};
+    const deliveries = new Deliveries({ sinks, stats, buffers: this.buffers, transactionalSinks, onChange });
+    const time = new EventTime(plan, sources, stats, log, now, ledger?.restoredTimes(sources));
+    const keyed = new KeyedLoop({ ...parts, restoredStages, now, news: () => this.news(), onChange });
+    [this.deliveries, this.time, this.keyed] = [deliveries, time, keyed];
+    this.barriers =
+      checkpointing && new Barriers({ ...parts, ...checkpointing, deliveries, time, keyed, clock, onChange });
     this.tickAlarm = new Alarm(clock, () => this.tick());
     this.idleAlarm = new Alarm(clock, () => this.checkIdleness());
   }
@@ -108,6 +117,15 @@ export class RunLoop {
     this.advance();
   }
 
+  /** Ends at once. What was read since the last checkpoint is given up. */
+  fail(error: Error): void {
+    this.end(error);
+  }
+
+  private get isEnding(): boolean {
+    return !this.isReading || this.parts.sources.every(({ isFinished }) => isFinished);
+  }
+
   private get hasRoom(): boolean {
     return this.parts.stats.inFlightBytes < this.parts.budgetBytes && this.keyed.hasRoom;
   }
@@ -115,29 +133,36 @@ export class RunLoop {
   /** Does all that can be done now. Every event ends here. */
   private advance(): void {
     if (this.settle === undefined) return;
-    const { sources, sinks, stats, budgetBytes } = this.parts;
+    const { sinks, stats, budgetBytes } = this.parts;
     try {
       do {
         this.releaseInOrder();
         this.noteEndedSources();
         this.keyed.advance();
         this.deliveries.acknowledgeInOrder();
-      } while (this.resume() || this.pollOne());
+      } while (this.sendBarrier() || this.resume() || this.pollOne());
     } catch (error) {
       return this.end(error as Error);
     }
 
-    const isEnding = !this.isReading || sources.every(({ isFinished }) => isFinished);
-    const isComputed = isEnding && this.computing.length === 0 && this.keyed.isEmpty;
+    const isComputed = this.isEnding && this.computing.length === 0 && this.keyed.isEmpty;
     if (isComputed || stats.inFlightBytes >= budgetBytes) for (const sink of sinks) sink.flush?.();
     // A wave that is on its way looks at the clock itself.
     this.tickAlarm.set(this.isReading && this.keyed.isEmpty ? this.keyed.nextClockMs : Infinity);
-    if (isComputed && this.deliveries.isEmpty) this.end(this.failure);
+    if (isComputed && this.deliveries.isEmpty && !this.barriers?.isCommitting) this.end(this.failure);
+  }
+
+  /** A barrier falls between whole steps. The last one does not wait for its time. */
+  private sendBarrier(): boolean {
+    if (this.barriers === undefined || this.computing.at(0)?.isBegun) return false;
+    return this.barriers.sendIfDue(this.isEnding && this.computing.length === 0);
   }
 
   private end(failure: Error | undefined): void {
     this.tickAlarm.set(Infinity);
     this.idleAlarm.set(Infinity);
+    this.barriers?.abandon(failure);
+    this.deliveries.abandon();
     this.settle?.(failure);
     this.settle = undefined;
   }
@@ -210,8 +235,10 @@ export class RunLoop {
   }
 
   private releaseInOrder(): void {
-    for (let step = this.computing.at(0); step?.result !== undefined; step = this.computing.at(0))
+    for (let step = this.computing.at(0); step?.result !== undefined; step = this.computing.at(0)) {
+      this.sendBarrier();
       this.release(step, step.result);
+    }
   }
 
   /** Later steps hold budget that only the oldest can free, so it goes on once nothing before it is in flight. */
@@ -234,13 +261,16 @@ export class RunLoop {
     const describe = ({ origin, message }: Problem) => `${source.describe(origin)}: ${message}`;
     reportRemarks(result, stats, this.parts.log, describe);
     const excess = excessOfBadRecords(result, stats, describe);
-    if (excess !== undefined) return this.cutShort(step, [], excess);
+    if (excess !== undefined) return this.cutShort(step, [], excess, step.isBegun);
 
+    step.isBegun = true;
+    receipt.epoch = this.deliveries.epoch;
     receipt.deliver(result);
     this.time.advance(step.source, result.marks, rest === undefined && failure === undefined ? receipt.positions : []);
     this.keyed.admit(receipt, result.packets, this.time.progress);
     if (failure !== undefined) {
-      this.cutShort(step, failure.positions, new JobError(describe(failure) + (source.adviceOnBadRecords ?? '')));
+      const advice = (source.adviceOnBadRecords ?? '') + (source.adviceOnSkipping?.(failure.origin) ?? '');
+      this.cutShort(step, failure.positions, new JobError(describe(failure) + advice), failure.isBegun);
     } else if (rest === undefined) {
       this.finish(step);
     } else if (wanted === undefined) {
@@ -254,12 +284,17 @@ export class RunLoop {
     this.parts.stats.inFlightBytes -= step.inputBytes;
     this.computing.shift();
     this.deliveries.close(step.receipt);
+    this.barriers?.noteStep(step.source, step.receipt.positions);
   }
 
-  /** The job ends inside the oldest step: what came before is delivered and acknowledged, and nothing after it. */
-  private cutShort(step: Step, positions: readonly RecordOrigin[], failure: Error | undefined): void {
-    this.finish(step);
+  /**
+   * The job ends inside the oldest step: what came before is delivered and acknowledged, and nothing after it.
+   * `isTorn` says that output has gone on from beyond the positions, so that no checkpoint may follow.
+   */
+  private cutShort(step: Step, positions: readonly RecordOrigin[], failure: Error | undefined, isTorn = false): void {
+    if (isTorn) this.barriers?.sendNoMore();
     step.receipt.positions = positions;
+    this.finish(step);
     this.computing = [];
     this.isReading = false;
     if (failure !== undefined) this.failAfterDraining(failure);
@@ -273,7 +308,12 @@ export class RunLoop {
       },
       (error: Error) => {
         const positions = positionsBefore(rest.input, rest.cursor.record);
-        this.cutShort(step, positions, error instanceof StoppedWaiting ? undefined : error);
+        this.cutShort(
+          step,
+          positions,
+          error instanceof StoppedWaiting ? undefined : error,
+          isInsideRecord(rest.cursor),
+        );
         this.advance();
       },
     );
@@ -289,6 +329,7 @@ export class RunLoop {
       if (!isFinished || !this.isReading || this.ended.has(source) || this.isComputing(source)) return;
       this.ended.add(source);
       this.time.end(source);
+      this.barriers?.noteEnd(source);
       this.sendTime();
     });
   }
@@ -298,6 +339,7 @@ export class RunLoop {
     const receipt = new Receipt(undefined, this.deliveries);
     this.keyed.admit(receipt, [], this.time.progress);
     this.deliveries.close(receipt);
+    this.barriers?.noteTime();
   }
 
   private tick(): void {

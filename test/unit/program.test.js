@@ -30,6 +30,7 @@ test('the first row that fails is reported, whichever column or sink fails, and 
       { topic: 0, partition: 0, offset: 11 },
       { topic: 0, partition: 1, offset: 21 },
     ],
+    isBegun: false,
   });
 });
 

@@ -61,6 +61,15 @@ export class LineReader {
     yield this.joined(unfinished);
   }
 
+  /** Gives what is left of a run from that line on. */
+  passLinesBefore(lineNumber: number, run: Buffer): Buffer {
+    let start = 0;
+    for (; this.lineNumber < lineNumber && start < run.length; this.lineNumber++) {
+      start = run.indexOf(Ascii.LINE_FEED, start) + 1 || run.length;
+    }
+    return run.subarray(start);
+  }
+
   private checkLength(pieces: readonly Buffer[]): void {
     if (pieces.reduce((sum, { length }) => sum + length, 0) <= MAX_LINE_MIB << 20) return;
     throw new JobError(`${this.path}, line ${this.lineNumber}: it is longer than ${MAX_LINE_MIB} MiB`);

@@ -7,7 +7,7 @@ import { MAX_TIMER_MS } from '../../options/units.js';
 import { BATCH_BYTES, type BufferPool } from '../buffer-pool.js';
 import { LocalSource, copyToPool } from '../local-source.js';
 import type { SourceContext } from '../open.js';
-import type { SourceBatch } from '../source.js';
+import type { Place, Resumption, SourceBatch } from '../source.js';
 import { listFiles } from './list-files.js';
 import { LineReader } from './read-lines.js';
 
@@ -24,16 +24,19 @@ export class FileSource extends LocalSource {
   /** Pauses each time that it has filled `writer`. */
   private readonly reading = this.readFiles();
   private state: 'reading' | 'filled' | Error = 'reading';
+  /** Of the line after those in `writer`. */
+  private position: RecordOrigin = { topic: 0, partition: 0, offset: 1 };
 
   private constructor(
     private readonly endpoint: FileSourceEndpoint,
     table: string,
+    private readonly resumption: Resumption | undefined,
   ) {
     super(table);
   }
 
-  static async open(endpoint: FileSourceEndpoint, { table, log }: SourceContext): Promise<FileSource> {
-    const source = new FileSource(endpoint, table);
+  static async open(endpoint: FileSourceEndpoint, { table, log, resumption }: SourceContext): Promise<FileSource> {
+    const source = new FileSource(endpoint, table, resumption);
     await source.findNewFiles();
     if (source.files.length === 0 && endpoint.monitorIntervalMs === undefined) {
       const which = endpoint.pattern === undefined ? 'to read' : 'that matches its pattern';
@@ -47,12 +50,16 @@ export class FileSource extends LocalSource {
     return `${this.files[partition]}, line ${offset}`;
   }
 
+  placeOf({ partition: file }: Omit<RecordOrigin, 'offset'>): Place {
+    return { topic: this.files[file], partition: 0 };
+  }
+
   poll(buffers: BufferPool): SourceBatch | undefined {
     if (this.state === 'reading') return undefined;
     if (this.state !== 'filled') throw this.state;
     const { writer } = this;
     const packed = copyToPool(writer, buffers);
-    const batch = { packed, records: writer.count, bytes: writer.payloadBytes, positions: [] };
+    const batch = { packed, records: writer.count, bytes: writer.payloadBytes, positions: [this.position] };
     this.readAhead();
     return batch;
   }
@@ -94,10 +101,12 @@ export class FileSource extends LocalSource {
 
   private async *readFile(file: number): AsyncGenerator<void, void> {
     const reader = new LineReader(this.files[file]);
+    const firstLine = this.resumption?.offsetOf(this.placeOf({ topic: 0, partition: file })) ?? 1;
     for await (const run of reader.runs()) {
-      for (let rest = run; rest.length > 0;) {
+      for (let rest = reader.passLinesBefore(firstLine, run); rest.length > 0;) {
         rest = rest.subarray(this.pack(rest, file, reader.lineNumber));
         reader.lineNumber += this.writer.count;
+        this.position = { topic: 0, partition: file, offset: reader.lineNumber };
         yield;
       }
     }

@@ -1,8 +1,7 @@
 // Kafka's admin calls, over any connected client. They hold no thread while they wait.
 import type { TopicPartition } from 'node-rdkafka';
-import { JobError } from '../job-error.js';
 import { type AdminRequest, type AdminResult, Kafka, type KafkaFailure, addon, wakeListeners } from './addon.js';
-import { type Client, type Connection, REQUEST_TIMEOUT_MS } from './connect.js';
+import { type Client, type Connection, REQUEST_TIMEOUT_MS, failureTo } from './connect.js';
 
 const { ERRORS } = Kafka.CODES;
 
@@ -27,6 +26,10 @@ function settleCalls(): void {
 
 wakeListeners.add(settleCalls);
 
+/** For some failures, librdkafka gives only the name of the request. */
+const reasonOf = ({ code, reason }: KafkaFailure): string =>
+  reason.endsWith(': ') ? `${reason}error ${code}` : reason;
+
 /** `purpose` completes "cannot …". */
 function call<Value>({ name: clientName }: AnyConnection, purpose: string, request: AdminRequest): Promise<Value> {
   return new Promise((resolve, reject) => {
@@ -37,7 +40,7 @@ function call<Value>({ name: clientName }: AnyConnection, purpose: string, reque
       clearTimeout(timer);
       openCalls.delete(id);
       if (failure === undefined) resolve(value as Value);
-      else reject(new JobError(`cannot ${purpose}: ${failure.reason}`, { cause: failure }));
+      else reject(failureTo(purpose, { code: failure.code, message: reasonOf(failure) }));
     }
     openCalls.set(id, { clientName, settle });
     addon.startAdmin(clientName, request, id, ADMIN_TIMEOUT_MS);

@@ -4,8 +4,8 @@ import type { Log } from '../log.js';
 export interface Progress {
   readonly topic: string;
   readonly partition: number;
-  /** All output of the records before this offset is delivered. */
-  readonly acknowledged: number;
+  /** All output of the records before this offset is delivered, and in a named job checkpointed. */
+  readonly settled: number;
 }
 
 /** Publishes progress to a consumer group, one commit at a time. The answers arrive through the consumer's poll. */
@@ -27,9 +27,9 @@ export class Committer {
   }
 
   private async send(partitions: readonly Progress[]): Promise<void> {
-    const moved = partitions.filter((progress) => progress.acknowledged !== this.committed.get(progress));
+    const moved = partitions.filter((progress) => progress.settled !== this.committed.get(progress));
     if (moved.length === 0) return;
-    const offsets = moved.map(({ topic, partition, acknowledged }) => ({ topic, partition, offset: acknowledged }));
+    const offsets = moved.map(({ topic, partition, settled }) => ({ topic, partition, offset: settled }));
 
     const failure = await new Promise<string | undefined>((resolve) => {
       this.consumer.once(

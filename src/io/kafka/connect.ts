@@ -1,10 +1,11 @@
 import type { KafkaConsumer, LibrdKafkaError, Producer } from 'node-rdkafka';
 import type { ClientSettings } from '../../connectors/kafka/client-properties.js';
 import { hideFilledValues } from '../../sql/secrets.js';
-import { JobError } from '../job-error.js';
+import { Interrupted, JobError, Unreachable } from '../job-error.js';
 import type { Log } from '../log.js';
 import { ADDON_PATH, Kafka } from './addon.js';
 import { explainFailure, isInterruptedLogin, tidy } from './connection-failure.js';
+import { LEADERLESS, PASSING_ERRORS } from './error-codes.js';
 import { requireFeatures } from './features.js';
 import { tlsMaterial } from './tls-material.js';
 
@@ -20,8 +21,11 @@ const HARMLESS_WARNING = /Coordinator load in progress/;
 
 type Callback<Result> = (error: LibrdKafkaError | null | undefined, result: Result) => void;
 
-export const failureTo = (purpose: string, cause: Error | LibrdKafkaError): JobError =>
-  new JobError(`cannot ${purpose}: ${cause.message}`, { cause });
+export function failureTo(purpose: string, cause: Readonly<{ message: string; code?: number }>): JobError {
+  const { code } = cause;
+  const Failure = PASSING_ERRORS.has(code) || LEADERLESS.has(code) ? Interrupted : JobError;
+  return new Failure(`cannot ${purpose}: ${cause.message}`, { cause });
+}
 
 /** Makes a promise of one of node-rdkafka's calls. `purpose` completes "cannot …". */
 export function request<Result>(purpose: string, start: (callback: Callback<Result>) => unknown): Promise<Result> {
@@ -116,5 +120,5 @@ export async function connect<Connected extends Client>(
   if (refusal !== undefined) throw new JobError(`cannot connect to ${place}: ${hideFilledValues(refusal)}`);
   const silent = fetchesTokens(properties.global) ? ' from it or from the token endpoint' : '';
   const cause = lastFailure ?? `no answer${silent} within ${REQUEST_TIMEOUT_MS / 1000} s (${error?.message})`;
-  throw new JobError(`cannot reach ${place}: ${hideFilledValues(cause)}`);
+  throw new Unreachable(`cannot reach ${place}: ${hideFilledValues(cause)}`);
 }

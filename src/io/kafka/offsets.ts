@@ -2,11 +2,11 @@ import assert from 'node:assert';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { KafkaConsumer, TopicPartition, TopicPartitionOffset } from 'node-rdkafka';
 import type { KafkaSourceEndpoint } from '../../connectors/kafka/endpoints.js';
+import { split } from '../../plan/relations/expressions.js';
 import { JobError } from '../job-error.js';
-import { Kafka } from './addon.js';
+import type { Resumption } from '../source.js';
 import { REQUEST_TIMEOUT_MS, failureTo, request } from './connect.js';
-
-const { ERRORS } = Kafka.CODES;
+import { LEADERLESS } from './error-codes.js';
 
 /** Kafka lists a partition's two ends as if they were times. */
 const ENDS = { earliest: -2, latest: -1 } as const;
@@ -24,14 +24,6 @@ function offsetsIn(results: (TopicPartitionOffset | Error)[], wanted: readonly T
   return wanted.map((partition) => offsets.get(describePartition(partition)));
 }
 
-/** Kafka's codes for a partition that is new, or whose leader is changing. */
-const LEADERLESS = new Set<unknown>([
-  ERRORS.ERR_LEADER_NOT_AVAILABLE,
-  ERRORS.ERR_NOT_LEADER_FOR_PARTITION,
-  ERRORS.ERR_FENCED_LEADER_EPOCH,
-  ERRORS.ERR_UNKNOWN_LEADER_EPOCH,
-  ERRORS.ERR_OFFSET_NOT_AVAILABLE,
-]);
 const LEADER_RETRY_MS = 100;
 
 /** librdkafka does not ask again while a partition lacks its leader, as Java's client does. */
@@ -125,4 +117,21 @@ export async function resolveOffsets(
       );
     }
   }
+}
+
+/** A partition that is new to a table that has a checkpoint is read from its start, as one that is discovered is. */
+export async function resumedOffsets(
+  consumer: KafkaConsumer,
+  partitions: readonly TopicPartition[],
+  endpoint: KafkaSourceEndpoint,
+  resumption: Resumption,
+): Promise<number[]> {
+  const unstored = partitions.filter((place) => resumption.offsetOf(place) === undefined);
+  const [added, first] = split(unstored, (place) => resumption.isKnown(place));
+  const offsets = [
+    ...(await offsetsAtEnd(consumer, added, 'earliest')),
+    ...(await resolveOffsets(consumer, first, endpoint, 'start')),
+  ];
+  const starts = new Map([...added, ...first].map((place, index) => [place, offsets[index]]));
+  return partitions.map((place) => resumption.offsetOf(place) ?? (starts.get(place) as number));
 }

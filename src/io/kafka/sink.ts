@@ -7,40 +7,38 @@ import { JobError } from '../job-error.js';
 import type { SinkContext } from '../open.js';
 import { type Repeater, repeat } from '../repeat.js';
 import { RecordRefused, type Sink, type SinkBatch } from '../sink.js';
-import {
-  Kafka,
-  type KafkaFailure,
-  PARTITIONERS,
-  type PartitionFailure,
-  type Writer,
-  addon,
-  wakeListeners,
-} from './addon.js';
+import { Kafka, type KafkaFailure, PARTITIONERS, type PartitionFailure, addon } from './addon.js';
+import { BatchWriter, EVENT_POLL_INTERVAL_MS, type Refusal, WRITER_PROPERTIES } from './batch-writer.js';
 import { type Connection, REQUEST_TIMEOUT_MS, connect, disconnect } from './connect.js';
 import { ReducingSink } from './reducing-sink.js';
 import { partitionsOf } from './topics.js';
 
-const FIXED_PROPERTIES = {
-  // The job's budget is the only limit, so the queue is never full.
-  'queue.buffering.max.messages': 0,
-  'queue.buffering.max.kbytes': 2 ** 31 - 1,
-  // The addon counts deliveries. `dr_cb` must stay unset: node-rdkafka would read the addon's pointers as its own.
-  'delivery.report.only.error': true,
-};
-
-const EVENT_POLL_INTERVAL_MS = 1000;
 const TOPIC_RETRY_MS = 50;
 
-/** What to tell when each batch on its way is delivered. The ids are shared by all sinks, as the addon's list is. */
-const awaitedDeliveries = new Map<number, (failure: PartitionFailure | undefined) => void>();
-let nextDeliveryId = 0;
+/** The producer that a sink writes with: one of its own, or that of a job's transactions. */
+export interface SinkProducer {
+  readonly connection: Connection<Producer>;
+  /** What a failed write means for the job. */
+  judge(error: JobError, failure: KafkaFailure): JobError;
+  close(): Promise<void>;
+}
 
-wakeListeners.add(() => {
-  for (const { id, failure } of addon.takeDeliveries()) {
-    awaitedDeliveries.get(id)?.(failure);
-    awaitedDeliveries.delete(id);
-  }
-});
+/** Without stickiness, librdkafka asks the addon's partitioner about keyless records too. */
+export function producerProperties(endpoints: readonly KafkaSinkEndpoint[]): object {
+  const isSticky = endpoints.every(({ partitioner }) => PARTITIONERS[partitioner] === PARTITIONERS.default);
+  return { ...WRITER_PROPERTIES, ...(isSticky ? {} : { 'sticky.partitioning.linger.ms': 0 }) };
+}
+
+async function openOwnProducer(endpoint: KafkaSinkEndpoint, context: SinkContext): Promise<SinkProducer> {
+  const fixed = { global: producerProperties([endpoint]) };
+  const connection = await connect({ ...context, Client: Kafka.Producer, properties: endpoint.client, fixed });
+  const eventPoll = setInterval(() => connection.client.poll(), EVENT_POLL_INTERVAL_MS);
+  const close = () => {
+    clearInterval(eventPoll);
+    return disconnect(connection.client);
+  };
+  return { connection, judge: (error) => error, close };
+}
 
 /** Gives its number of partitions. Asking for a topic creates it where the broker allows that, which takes a moment. */
 async function awaitTopic(producer: Producer, topic: string, table: string): Promise<number> {
@@ -57,18 +55,12 @@ const DEFAULT_METADATA_AGE_MS = 300_000;
 
 export class KafkaSink implements Sink {
   partitionCounts: readonly number[] | undefined;
-  private readonly writer: Writer;
-  private readonly topicIndexes = new Map<string, number>();
-  private readonly eventPoll: NodeJS.Timeout;
+  private readonly writer: BatchWriter;
   private repeater: Repeater | undefined;
   private isClosed = false;
 
-  static async open(endpoint: KafkaSinkEndpoint, context: SinkContext): Promise<Sink> {
-    // Without stickiness, librdkafka asks the addon's partitioner about keyless records too.
-    const isSticky = PARTITIONERS[endpoint.partitioner] === PARTITIONERS.default;
-    const fixed = { global: { ...FIXED_PROPERTIES, ...(isSticky ? {} : { 'sticky.partitioning.linger.ms': 0 }) } };
-    const connection = await connect({ ...context, Client: Kafka.Producer, properties: endpoint.client, fixed });
-    const sink = new KafkaSink(connection, endpoint, context);
+  static async open(endpoint: KafkaSinkEndpoint, context: SinkContext, shared?: SinkProducer): Promise<Sink> {
+    const sink = new KafkaSink(shared ?? (await openOwnProducer(endpoint, context)), endpoint, context);
     try {
       await sink.awaitTopics();
     } catch (error) {
@@ -79,54 +71,34 @@ export class KafkaSink implements Sink {
   }
 
   private constructor(
-    private readonly connection: Connection<Producer>,
+    private readonly producer: SinkProducer,
     private readonly endpoint: KafkaSinkEndpoint,
     private readonly context: SinkContext,
   ) {
-    this.writer = addon.openWriter(connection.name, PARTITIONERS[endpoint.partitioner]);
-    // A topic keeps the partitioner that it is first named with, so this comes before any look-up.
-    for (const topic of endpoint.topics) this.indexOf(topic);
-    // Events pile up unless they are polled, though the log already tells of them.
-    this.eventPoll = setInterval(() => connection.client.poll(), EVENT_POLL_INTERVAL_MS);
+    this.writer = new BatchWriter(producer.connection.name, PARTITIONERS[endpoint.partitioner], endpoint.topics);
   }
 
-  write({ packed, topics = this.endpoint.topics }: SinkBatch): Promise<void> {
-    const id = nextDeliveryId++;
-    const refusal = addon.produce(
-      this.writer,
-      packed,
-      Int32Array.from(topics, (topic) => this.indexOf(topic)),
-      id,
-    );
-    if (refusal !== undefined) return Promise.reject(this.describeRefusal(PackedReader.of(packed), topics, refusal));
-    return new Promise((resolve, reject) => {
-      awaitedDeliveries.set(id, (failure) =>
-        failure === undefined ? resolve() : reject(this.describeFailure(failure)),
-      );
-    });
+  async write({ packed, topics = this.endpoint.topics }: SinkBatch): Promise<void> {
+    const outcome = this.writer.write(packed, topics);
+    // A refusal is described at once, while the batch is still in its buffer.
+    if ('record' in outcome) throw this.producer.judge(this.describeRefusal(packed, topics, outcome), outcome);
+    const failure = await outcome;
+    if (failure !== undefined) throw this.producer.judge(this.describeFailure(failure), failure);
   }
 
   async close(): Promise<void> {
     this.isClosed = true;
-    clearInterval(this.eventPoll);
+    this.writer.close();
     await this.repeater?.stop();
-    addon.closeWriter(this.writer);
-    await disconnect(this.connection.client);
-  }
-
-  private indexOf(topic: string): number {
-    if (!this.topicIndexes.has(topic)) {
-      addon.addTopic(this.writer, topic);
-      this.topicIndexes.set(topic, this.topicIndexes.size);
-    }
-    return this.topicIndexes.get(topic) as number;
+    await this.producer.close();
   }
 
   private async awaitTopics(): Promise<void> {
     const { topics, partitioner, client } = this.endpoint;
+    const { connection } = this.producer;
     const countAll = async () => {
       const counts: number[] = [];
-      for (const topic of topics) counts.push(await awaitTopic(this.connection.client, topic, this.context.table));
+      for (const topic of topics) counts.push(await awaitTopic(connection.client, topic, this.context.table));
       if (partitioner === 'custom') this.partitionCounts = counts;
     };
     await countAll();
@@ -137,7 +109,7 @@ export class KafkaSink implements Sink {
   }
 
   private causeOf({ reason }: KafkaFailure): string {
-    return (this.isClosed ? undefined : addon.fatalError(this.connection.name)) ?? reason;
+    return (this.isClosed ? undefined : addon.fatalError(this.producer.connection.name)) ?? reason;
   }
 
   private describeFailure(failure: PartitionFailure): JobError {
@@ -145,11 +117,8 @@ export class KafkaSink implements Sink {
     return new JobError(`cannot deliver to ${place} of table '${this.context.table}': ${this.causeOf(failure)}`);
   }
 
-  private describeRefusal(
-    packed: PackedReader,
-    topics: readonly string[],
-    refusal: KafkaFailure & { record: number },
-  ): JobError {
+  private describeRefusal(batch: Uint8Array, topics: readonly string[], refusal: Refusal): JobError {
+    const packed = PackedReader.of(batch);
     const { record, code } = refusal;
     const topic = topics[packed.int32(record, Entry.TOPIC)];
     if (code !== Kafka.CODES.ERRORS.ERR_MSG_SIZE_TOO_LARGE)

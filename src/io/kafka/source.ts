@@ -5,44 +5,24 @@ import type { RecordOrigin } from '../../batch/packed-layout.js';
 import { DEAD_LETTER_OPTION } from '../../connectors/kafka/dead-letter.js';
 import type { KafkaSourceEndpoint } from '../../connectors/kafka/endpoints.js';
 import type { BufferPool } from '../buffer-pool.js';
+import { endsWithin } from '../deadline.js';
 import { JobError } from '../job-error.js';
 import type { SourceContext } from '../open.js';
 import { type Repeater, repeat } from '../repeat.js';
-import type { PartitionLag, Source, SourceBatch } from '../source.js';
+import type { PartitionLag, Place, Source, SourceBatch } from '../source.js';
 import { Kafka, type PartitionFailure, type PollResult, type Reader, Run, addon, wakeListeners } from './addon.js';
 import { Committer } from './committer.js';
 import { type Connection, connect, disconnect } from './connect.js';
 import { isInterruptedLogin } from './connection-failure.js';
+import { PASSING_ERRORS } from './error-codes.js';
 import { explainNotImplemented } from './features.js';
-import { describePartition, offsetsAtEnd, resolveOffsets } from './offsets.js';
+import { describePartition, offsetsAtEnd, resolveOffsets, resumedOffsets } from './offsets.js';
 import { KafkaPartitions } from './partitions.js';
+import { NO_OFFSET_RESET, READER_PROPERTIES, UNUSED_GROUP, discardPolled } from './polling.js';
+import { RecordSkipper } from './skip-records.js';
 import { findPartitions } from './topics.js';
 
 const { ERRORS } = Kafka.CODES;
-
-const FIXED_PROPERTIES = {
-  'enable.auto.commit': false,
-  'enable.auto.offset.store': false,
-  'enable.partition.eof': true,
-  offset_commit_cb: true,
-  // Prefetch lies outside the job's budget, so it has a small one of its own.
-  'queued.min.messages': 20_000,
-  'queued.max.messages.kbytes': 8192,
-  'fetch.queue.backoff.ms': 5,
-};
-
-/** librdkafka wants a group even of a consumer that neither joins one nor commits. */
-const UNUSED_GROUP = 'millrace-unused';
-
-/** librdkafka gets over these by itself, and no record is passed meanwhile. */
-const PASSING_ERRORS = new Set([
-  ERRORS.ERR__TRANSPORT,
-  ERRORS.ERR__ALL_BROKERS_DOWN,
-  ERRORS.ERR__TIMED_OUT,
-  ERRORS.ERR__RESOLVE,
-  ERRORS.ERR_COORDINATOR_NOT_AVAILABLE,
-  ERRORS.ERR_NOT_COORDINATOR,
-]);
 
 /** As in Flink, an unbounded job goes on without a topic that was deleted. A bounded one could never end. */
 const REMOVED_ERRORS = new Set([
@@ -58,13 +38,15 @@ interface Partition extends TopicPartition {
   /** The next offset to read. */
   next: number;
   acknowledged: number;
+  /** What the group is told. */
+  settled: number;
   /** The first offset that is not read; Infinity if the source is unbounded. */
   readonly stop: number;
   /** The end of the log, when it was last asked for. */
   end: number;
 }
 
-/** Reads every partition of a table's topics. It assigns them to itself, so a group id never splits them. */
+/** Reads the partitions of a table's topics. It assigns them to itself, so the script's group id never splits them. */
 export class KafkaSource implements Source {
   readonly topics: string[] = [];
   readonly partitions: KafkaPartitions;
@@ -74,7 +56,9 @@ export class KafkaSource implements Source {
   private readonly committer: Committer | undefined;
   /** By topic index, then by partition. */
   private readonly byTopic: Partition[][] = [];
+  private readonly skipper = new RecordSkipper((origin) => this.context.log.warn(`skipped ${this.describe(origin)}`));
   private unfinishedCount = 0;
+  private isClosed = false;
   private failure: unknown;
   private discovery: Repeater | undefined;
   private lagRequest: Promise<void> | undefined;
@@ -83,9 +67,8 @@ export class KafkaSource implements Source {
 
   static async open(endpoint: KafkaSourceEndpoint, context: SourceContext): Promise<KafkaSource> {
     const fixed = {
-      global: { ...FIXED_PROPERTIES, 'group.id': endpoint.groupId ?? UNUSED_GROUP },
-      // The default would jump over lost offsets in silence.
-      topic: { 'auto.offset.reset': 'error' },
+      global: { ...READER_PROPERTIES, offset_commit_cb: true, 'group.id': endpoint.groupId ?? UNUSED_GROUP },
+      topic: NO_OFFSET_RESET,
     };
     const connection = await connect({ ...context, Client: Kafka.KafkaConsumer, properties: endpoint.client, fixed });
     const source = new KafkaSource(connection, endpoint, context);
@@ -124,6 +107,14 @@ export class KafkaSource implements Source {
     return `${describePartition({ topic: this.topics[topic], partition })}, offset ${offset}`;
   }
 
+  placeOf({ topic, partition }: Omit<RecordOrigin, 'offset'>): Place {
+    return { topic: this.topics[topic], partition };
+  }
+
+  adviceOnSkipping(origin: RecordOrigin): string {
+    return this.context.resumption?.adviceOnSkipping(this.placeOf(origin), origin.offset) ?? '';
+  }
+
   poll(buffers: BufferPool): SourceBatch | undefined {
     if (this.failure !== undefined) throw this.failure as Error;
     let buffer = buffers.take();
@@ -136,23 +127,29 @@ export class KafkaSource implements Source {
 
     const batch = this.advance(buffer, result);
     if (result.error !== undefined) this.handleError(result.error);
-    if (batch.positions.length > 0) return batch;
+    if (batch.positions.length > 0) return this.skipper.filter(batch);
     buffers.give(buffer);
     if (result.waiting > 0 || this.failure !== undefined) setImmediate(this.wake);
     return undefined;
   }
 
   acknowledge(positions: readonly RecordOrigin[]): void {
-    for (const { topic, partition, offset } of positions) this.byTopic[topic][partition].acknowledged = offset;
+    for (const { topic, partition: id, offset } of positions) {
+      const partition = this.byTopic[topic][id];
+      partition.acknowledged = offset;
+      if (this.context.resumption === undefined) partition.settled = offset;
+    }
   }
 
-  async commit(): Promise<void> {
+  async commit(checkpointed: readonly RecordOrigin[] = []): Promise<void> {
+    for (const { topic, partition, offset } of checkpointed) this.byTopic[topic][partition].settled = offset;
     // Nobody else polls a source that has ended while others go on.
-    if (this.isFinished) this.discardPolled();
+    if (this.isFinished) discardPolled(this.reader);
     await this.committer?.commit(this.byTopic.flat());
   }
 
   async lag(): Promise<PartitionLag[]> {
+    if (this.isClosed) return [];
     // A job that is held back fetches nothing, and so hears nothing of the end. It has to ask.
     this.lagRequest ??= this.refreshEnds().finally(() => (this.lagRequest = undefined));
     await Promise.race([this.lagRequest, sleep(LAG_TIMEOUT_MS, undefined, { ref: false })]);
@@ -162,42 +159,50 @@ export class KafkaSource implements Source {
   }
 
   async close(): Promise<void> {
+    const { endpoint, context } = this;
+    this.isClosed = true;
     await this.discovery?.stop();
     this.consumer.unassign();
-    this.listener = () => this.discardPolled();
-    const isAnswered = await this.commitLast();
-    wakeListeners.delete(this.wake);
-    addon.closeReader(this.reader);
-    // Disconnecting would wait for the answer too, and the process is about to end.
-    if (isAnswered) await disconnect(this.consumer);
-    else
-      this.context.log.warn(
-        `group '${this.endpoint.groupId}' did not confirm the last offsets of table '${this.context.table}'`,
-      );
+    this.listener = () => discardPolled(this.reader);
+    this.listener();
+    // Disconnecting would wait for the group's answer too, so it follows whenever that comes.
+    const closed = this.commitLast().then(() => {
+      wakeListeners.delete(this.wake);
+      addon.closeReader(this.reader);
+      return disconnect(this.consumer);
+    });
+    if (!(await endsWithin(LAST_COMMIT_TIMEOUT_MS, closed)))
+      context.log.warn(`group '${endpoint.groupId}' did not confirm the last offsets of table '${context.table}'`);
   }
 
   private async assignTopics(): Promise<void> {
     const { consumer, endpoint } = this;
-    const { table, log } = this.context;
+    const { table, log, resumption } = this.context;
     const found = await findPartitions(consumer, endpoint);
     const missing = endpoint.topics.find((topic) => !found.some((place) => place.topic === topic));
     if (missing !== undefined)
       throw new JobError(`topic '${missing}' of table '${table}' does not exist, or may not be read`);
     if (found.length === 0) log.warn(`no topic matches the pattern of table '${table}'`);
 
-    const starts = await resolveOffsets(consumer, found, endpoint, 'start');
-    const stops = await resolveOffsets(consumer, found, endpoint, 'stop');
-    const added = found.map((place, index) => this.addPartition(place, starts[index], stops[index]));
+    const own = found.filter((place) => resumption?.owns(place) ?? true);
+    const starts = await (resumption === undefined
+      ? resolveOffsets(consumer, own, endpoint, 'start')
+      : resumedOffsets(consumer, own, endpoint, resumption));
+    const stops = await resolveOffsets(consumer, own, endpoint, 'stop');
+    const added = own.map((place, index) => this.addPartition(place, starts[index], stops[index]));
     this.startFetching(added.filter(({ next, stop }) => next < stop));
     if (endpoint.discoveryIntervalMs > 0) this.discovery = repeat(endpoint.discoveryIntervalMs, () => this.discover());
   }
 
   private async discover(): Promise<void> {
-    const { table, log } = this.context;
+    const { table, log, resumption } = this.context;
     try {
       const found = await findPartitions(this.consumer, this.endpoint);
-      const fresh = found.filter(({ topic, partition }) => this.partitionAt(topic, partition) === undefined);
-      const starts = await offsetsAtEnd(this.consumer, fresh, 'earliest');
+      const fresh = found.filter(
+        (place) => this.partitionAt(place.topic, place.partition) === undefined && (resumption?.owns(place) ?? true),
+      );
+      const earliest = await offsetsAtEnd(this.consumer, fresh, 'earliest');
+      const starts = fresh.map((place, index) => resumption?.offsetOf(place) ?? earliest[index]);
       this.startFetching(fresh.map((place, index) => this.addPartition(place, starts[index], Infinity)));
       for (const place of fresh)
         log.info(`table '${table}' has found ${describePartition(place)}, and reads it from its start`);
@@ -216,12 +221,15 @@ export class KafkaSource implements Source {
     const topicIndex = this.topics.indexOf(topic);
     addon.addPartition(this.reader, topicIndex, topic, partition, stop);
     if (start < stop) this.unfinishedCount++;
+    for (const offset of this.context.resumption?.skipsIn({ topic, partition }) ?? [])
+      this.skipper.add({ topic: topicIndex, partition, offset });
     this.partitions.ranges.push({ topic: topicIndex, partition, start, stop });
     return (this.byTopic[topicIndex][partition] = {
       topic,
       partition,
       next: start,
       acknowledged: start,
+      settled: start,
       stop,
       end: start,
     });
@@ -282,12 +290,13 @@ export class KafkaSource implements Source {
 
   /** The partition's next offset is not in its log: retention has removed it, or the log was cut back. */
   private async reset(partition: Partition): Promise<void> {
-    const { reset } = this.endpoint;
+    const reset = this.context.resumption === undefined ? this.endpoint.reset : (this.endpoint.chosenReset ?? 'none');
     const gone = `offset ${partition.next} of ${describePartition(partition)} is not in the log`;
     if (reset === 'none') throw new JobError(`${gone}; say where to go on with 'properties.auto.offset.reset'`);
 
     this.stopFetching(partition);
     const [offset] = await offsetsAtEnd(this.consumer, [partition], reset);
+    if (this.isClosed) return;
     const lost = Math.min(offset, partition.stop) - partition.next;
     const skipped = lost > 0 ? `, so offsets ${partition.next} to ${partition.next + lost - 1} are not read` : '';
     this.context.log.warn(`${gone}; going on from the ${reset} offset, ${offset}${skipped}`);
@@ -304,28 +313,9 @@ export class KafkaSource implements Source {
     ends.forEach((end, index) => (partitions[index].end = end));
   }
 
-  /** Gives whether the group answered in time. */
-  private async commitLast(): Promise<boolean> {
-    const commitAll = async () => {
-      // The first call may only wait for a commit that is already on its way.
-      await this.committer?.commit(this.byTopic.flat());
-      await this.committer?.commit(this.byTopic.flat());
-      return true;
-    };
-    const timeout = new AbortController();
-    this.discardPolled();
-    try {
-      return await Promise.race([commitAll(), sleep(LAST_COMMIT_TIMEOUT_MS, false, { signal: timeout.signal })]);
-    } finally {
-      timeout.abort();
-    }
-  }
-
-  /** Polls only for the answers to commits, which come that way. */
-  private discardPolled(): void {
-    let buffer = new ArrayBuffer(1024);
-    for (let result = addon.poll(this.reader, buffer); result.waiting > 0; result = addon.poll(this.reader, buffer)) {
-      if (result.neededBytes !== undefined) buffer = new ArrayBuffer(result.neededBytes);
-    }
+  private async commitLast(): Promise<void> {
+    // The first call may only wait for a commit that is already on its way.
+    await this.committer?.commit(this.byTopic.flat());
+    await this.committer?.commit(this.byTopic.flat());
   }
 }

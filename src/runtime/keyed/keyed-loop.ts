@@ -8,8 +8,8 @@ import type { JobStats } from '../job-stats.js';
 import type { Pool } from '../pool.js';
 import type { Progress } from '../time/progress.js';
 import { MemoryGuard } from './memory-guard.js';
-import { StageDriver } from './stage-driver.js';
-import { type Owner, type Wave, bytesOf } from './wave.js';
+import { type RestoredStage, StageDriver } from './stage-driver.js';
+import { type Barrier, type Owner, type Wave, bytesOf } from './wave.js';
 
 export interface KeyedParts {
   readonly plan: WorkerPlan;
@@ -20,8 +20,10 @@ export interface KeyedParts {
   readonly stateLimitBytes: number;
   now(): number;
   news(): TaskNews;
-  /** Whether the sinks can take more. */
-  maySend(): boolean;
+  /** No stage starts while the sinks have this much to deliver before its output. */
+  readonly budgetBytes: number;
+  /** For each stage of a named job. */
+  readonly restoredStages?: readonly RestoredStage[] | undefined;
   /** Called whenever `advance` may get further, with an error if the job must fail. */
   onChange(error?: Error): void;
 }
@@ -51,12 +53,15 @@ export class KeyedLoop {
       workerCount: pool.workerCount,
       clockMs: () => (this.latestClockMs = Math.max(this.latestClockMs, parts.now())),
       run: (worker: number, task: StageTask) => this.run(worker, task),
+      snapshot: (worker: number, stage: number, chunkBytes: number) =>
+        pool.checkpoint(worker, { checkpoint: 'snapshot', stage, chunkBytes }),
       onLateRows: (stage: number, before: Progress) => this.warnOfLateRows(stage, before),
       onDone: (error?: Error) => parts.onChange(error),
     };
     this.drivers = plan.stages.map(
       (_, stage) => new StageDriver(stage, ofDrivers, (wave) => this.send(wave, stage + 1)),
     );
+    parts.restoredStages?.forEach((restored, stage) => this.restore(stage, restored));
     this.guard = new MemoryGuard(parts.stateLimitBytes, plan.stages, pool, log);
   }
 
@@ -79,9 +84,15 @@ export class KeyedLoop {
     this.send({ owner, packets: [...packets], progress: [...progress] }, 0);
   }
 
+  admitBarrier(owner: Owner, barrier: Barrier): void {
+    owner.hold(1);
+    this.send({ owner, packets: [], progress: [], barrier }, 0);
+  }
+
   /** Later stages go first, since they make room for the earlier ones. */
   advance(): void {
-    const mayStart = (stage: number) => this.hasRoomAt(stage + 1) && this.parts.maySend();
+    const mayStart = (stage: number) =>
+      this.hasRoomAt(stage + 1) && (this.drivers[stage].nextOwner?.bytesAhead ?? 0) < this.parts.budgetBytes;
     let hasMoved: boolean;
     do {
       hasMoved = false;
@@ -96,8 +107,17 @@ export class KeyedLoop {
   }
 
   private send(wave: Wave, stage: number): void {
-    if (stage < this.drivers.length) this.drivers[stage].queue.push(wave);
-    else wave.owner.hold(-1);
+    if (stage < this.drivers.length) return void this.drivers[stage].queue.push(wave);
+    wave.barrier?.onPassed();
+    wave.owner.hold(-1);
+  }
+
+  /** The clock of the machine that took the checkpoint may have been ahead of this one's. */
+  private restore(stage: number, restored: RestoredStage): void {
+    this.drivers[stage].restore(restored);
+    const firedUntilMs = restored.time?.firedUntilMs ?? Infinity;
+    if (this.parts.plan.stages[stage].time === 'processing' && firedUntilMs < Infinity)
+      this.latestClockMs = Math.max(this.latestClockMs, firedUntilMs + 1);
   }
 
   private async run(worker: number, task: StageTask): Promise<StageResult> {

@@ -1,5 +1,7 @@
 import type { StageStep } from '../../compile/keyed/stage-runner.js';
+import type { StageTime } from '../../io/checkpoint/head.js';
 import { JobError } from '../../io/job-error.js';
+import type { SinkBatch } from '../../io/sink.js';
 import { type WorkerPlan, originOf } from '../../plan/job-plan.js';
 import { split } from '../../plan/relations/expressions.js';
 import type { StagePlan } from '../../plan/stage-plan.js';
@@ -7,7 +9,7 @@ import type { StageResult, StageTask } from '../../worker/keyed-task.js';
 import type { JobStats } from '../job-stats.js';
 import { NO_PROGRESS, type Progress, mergeProgress, watermarkOf } from '../time/progress.js';
 import { OrderGate } from './order-gate.js';
-import { type Wave, bytesOf } from './wave.js';
+import { type Barrier, type Owner, type Wave, bytesOf } from './wave.js';
 
 export interface DriverParts {
   readonly plan: WorkerPlan;
@@ -16,10 +18,19 @@ export interface DriverParts {
   /** Never goes back. */
   clockMs(): number;
   run(worker: number, task: StageTask): Promise<StageResult>;
+  snapshot(worker: number, stage: number, chunkBytes: number): Promise<{ batches: readonly SinkBatch[] }>;
   /** `before` is the watermark that made the rows late. */
   onLateRows(stage: number, before: Progress): void;
   /** Called when a round of tasks has ended, with its error if it failed. */
   onDone(error?: Error): void;
+}
+
+type Holdings = Pick<StageResult, 'nextTimerMs' | 'nextSweepMs' | 'keyCount'>;
+
+export interface RestoredStage {
+  /** Undefined for one that no checkpoint knows. */
+  readonly time: StageTime | undefined;
+  readonly workers: readonly Holdings[];
 }
 
 interface Current {
@@ -30,6 +41,10 @@ interface Current {
   /** The workers of its next round. */
   unfinished: number[];
 }
+
+const closedMessage = ({ name }: StagePlan): string =>
+  `${name} gave its final results when the job's input ended, and now there are new rows for it; ` +
+  "to run the job afresh, give it another name or use 'millrace reset'";
 
 /**
  * Takes waves through one stage, one at a time and in order, each on all the workers that have rows or timers for it.
@@ -51,6 +66,10 @@ export class StageDriver {
   private sentProgress: readonly Progress[];
   private current: Current | undefined;
   private isRunning = false;
+  /** The workers that have had a task since the last barrier. */
+  private readonly changed = new Set<number>();
+  /** Whether its input had ended before the job was restored, which fired all that waited for a watermark. */
+  private wasClosed = false;
 
   constructor(
     private readonly index: number,
@@ -71,13 +90,27 @@ export class StageDriver {
 
   /** The waves that wait for it or are in it. */
   get load(): number {
-    return this.queue.length + (this.current === undefined ? 0 : 1);
+    return this.queue.length + (this.current !== undefined || this.isRunning ? 1 : 0);
+  }
+
+  /** Of the wave that `advance` would work on. */
+  get nextOwner(): Owner | undefined {
+    return (this.current?.wave ?? this.queue.at(0))?.owner;
   }
 
   /** When it next needs a wave, even if no row comes. */
   get nextClockMs(): number {
     const timers = this.plan.time === 'processing' ? this.nextTimers.map((timeMs) => timeMs + 1) : [];
     return Math.min(...timers, ...this.nextSweeps);
+  }
+
+  restore({ time, workers }: RestoredStage): void {
+    workers.forEach((holdings, worker) => this.noteHoldings(worker, holdings));
+    if (time === undefined) return;
+    const hadEnded = time.firedUntilMs === Infinity;
+    this.wasClosed = hadEnded && this.plan.time === 'event';
+    this.progress = { watermarkMs: time.watermarkMs, state: 'active' };
+    this.firedUntilMs = hadEnded ? time.watermarkMs : time.firedUntilMs;
   }
 
   /** Starts a round of tasks, or passes a wave that needs none. Gives whether it did either. */
@@ -88,8 +121,26 @@ export class StageDriver {
       return true;
     }
     const wave = this.queue.shift();
-    if (wave !== undefined) this.begin(wave);
+    if (wave?.barrier !== undefined) this.passBarrier(wave, wave.barrier);
+    else if (wave !== undefined) this.begin(wave);
     return wave !== undefined;
+  }
+
+  private passBarrier(wave: Wave, barrier: Barrier): void {
+    const time = {
+      keyCount: this.parts.stats.stages[this.index].keys,
+      watermarkMs: this.progress.watermarkMs,
+      firedUntilMs: this.wasClosed ? Infinity : this.firedUntilMs,
+    };
+    const pass = (batches: readonly SinkBatch[]) => {
+      this.isRunning = false;
+      barrier.note(this.index, time, batches);
+      this.sendOn(wave);
+    };
+    if (this.changed.size === 0) return pass([]);
+    const snapshots = [...this.changed].map((worker) => this.parts.snapshot(worker, this.index, barrier.chunkBytes));
+    this.changed.clear();
+    this.runUntil(Promise.all(snapshots).then((results) => pass(results.flatMap(({ batches }) => batches))));
   }
 
   private begin(wave: Wave): void {
@@ -103,6 +154,7 @@ export class StageDriver {
     const step = { fromMs: this.firedUntilMs, untilMs: goesByClock ? clockMs - 1 : watermarkOf(progress), clockMs };
 
     const [packets, later] = split(wave.packets, ({ stage }) => stage === this.index);
+    if (this.wasClosed && packets.length > 0) throw new JobError(closedMessage(this.plan));
     wave.packets = later;
     this.parts.stats.inFlightBytes -= bytesOf(packets);
     const packetsOf = (worker: number) => packets.filter((packet) => packet.worker === worker);
@@ -118,13 +170,17 @@ export class StageDriver {
 
   private runRound(current: Current, packetsOf: (worker: number) => StageStep['packets']): void {
     const task = { ...current.step, stage: this.index, watermarkMs: this.progress.watermarkMs };
+    const tasks = current.unfinished.map((worker) => this.parts.run(worker, { ...task, packets: packetsOf(worker) }));
+    for (const worker of current.unfinished) this.changed.add(worker);
+    this.runUntil(Promise.all(tasks).then((results) => this.take(current, results)));
+  }
+
+  private runUntil(done: Promise<void>): void {
     this.isRunning = true;
-    Promise.all(current.unfinished.map((worker) => this.parts.run(worker, { ...task, packets: packetsOf(worker) })))
-      .then((results) => this.take(current, results))
-      .then(
-        () => this.parts.onDone(),
-        (error: Error) => this.parts.onDone(error),
-      );
+    done.then(
+      () => this.parts.onDone(),
+      (error: Error) => this.parts.onDone(error),
+    );
   }
 
   private take(current: Current, results: readonly StageResult[]): void {
@@ -150,12 +206,17 @@ export class StageDriver {
     }
   }
 
-  private note(worker: number, { nextTimerMs, nextSweepMs, keyCount, lateRows }: StageResult): void {
-    const stats = this.parts.stats.stages[this.index];
+  private noteHoldings(worker: number, { nextTimerMs, nextSweepMs, keyCount }: Holdings): void {
     this.nextTimers[worker] = nextTimerMs;
     this.nextSweeps[worker] = nextSweepMs;
-    stats.keys += keyCount - this.keyCounts[worker];
     this.keyCounts[worker] = keyCount;
+    this.parts.stats.stages[this.index].keys = this.keyCounts.reduce((sum, count) => sum + count);
+  }
+
+  private note(worker: number, result: StageResult): void {
+    const { lateRows } = result;
+    const stats = this.parts.stats.stages[this.index];
+    this.noteHoldings(worker, result);
     if (lateRows > 0 && stats.lateRows === 0) this.parts.onLateRows(this.index, this.progress);
     stats.lateRows += lateRows;
   }

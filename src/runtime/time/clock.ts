@@ -15,6 +15,20 @@ export const SYSTEM_CLOCK: Clock = {
   },
 };
 
+/** Ends early at the signal. */
+export function pause(clock: Clock, delayMs: number, signal: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    if (signal.aborted) return resolve();
+    const end = () => {
+      cancel();
+      signal.removeEventListener('abort', end);
+      resolve();
+    };
+    const cancel = clock.after(delayMs, end);
+    signal.addEventListener('abort', end);
+  });
+}
+
 /** Rings once, at the time that it was last set to. */
 export class Alarm {
   private atMs = Infinity;

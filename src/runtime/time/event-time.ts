@@ -7,7 +7,7 @@ import { sourcesOfStages } from '../../plan/lowering/watermarked.js';
 import type { JobStats } from '../job-stats.js';
 import { type Aligned, align } from './alignment.js';
 import type { Progress } from './progress.js';
-import { type PartitionTime, SourceTime } from './source-time.js';
+import { type PartitionTime, type RestoredTime, SourceTime } from './source-time.js';
 
 /** After so long, a silent partition that holds the others back is named. */
 const QUIET_MS = 5000;
@@ -18,7 +18,7 @@ const MAX_CHECK_INTERVAL_MS = 1000;
 
 /** The watermarks of a job's sources. */
 export class EventTime {
-  private readonly times: readonly SourceTime[];
+  readonly times: readonly SourceTime[];
   private readonly watermarked: readonly SourceTime[];
   /** For each source, the others that a stage waits for together with it. */
   private readonly peers: readonly (readonly number[])[];
@@ -34,10 +34,11 @@ export class EventTime {
     private readonly stats: JobStats,
     private readonly log: Log,
     private readonly now: () => number,
+    restored?: readonly RestoredTime[],
   ) {
     this.times = sources.map((source, index) => {
       const idleMs = source.partitions?.idleMs ?? plan.sources[index].watermark?.idleMs ?? 0;
-      return new SourceTime(index, source, idleMs, now());
+      return new SourceTime(index, source, idleMs, now(), restored?.[index]);
     });
     this.watermarked = this.times.filter((_, index) => plan.sources[index].watermark !== undefined);
     const together = sourcesOfStages(plan).filter((_, stage) => plan.stages[stage].time === 'event');

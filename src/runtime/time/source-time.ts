@@ -18,6 +18,12 @@ export interface PartitionTime extends Progress {
   isPaused: boolean;
 }
 
+/** The watermarks that a checkpoint holds for a source. */
+export interface RestoredTime {
+  readonly watermarkMs: number;
+  watermarkOf(range: PartitionRange): number;
+}
+
 /** A source that is not read in partitions has this one. */
 const WHOLE_SOURCE: readonly PartitionRange[] = [{ topic: 0, partition: 0, start: 0, stop: Infinity }];
 
@@ -32,12 +38,18 @@ export class SourceTime {
     /** 0 for never. */
     readonly idleMs: number,
     private readonly startedAtMs: number,
+    private readonly restored?: RestoredTime,
   ) {
+    if (restored !== undefined) this.progress = { watermarkMs: restored.watermarkMs, state: 'active' };
     this.findNewPartitions(startedAtMs);
   }
 
   get partitions(): PartitionTime[] {
     return [...this.byKey.values()];
+  }
+
+  watermarkOf(place: Omit<RecordOrigin, 'offset'>): number | undefined {
+    return this.byKey.get(partitionKeyOf(place))?.watermarkMs;
   }
 
   advance(marks: readonly HighMark[], positions: readonly RecordOrigin[], nowMs: number): void {
@@ -101,7 +113,7 @@ export class SourceTime {
     for (const range of (this.source.partitions?.ranges ?? WHOLE_SOURCE).slice(this.byKey.size)) {
       this.byKey.set(partitionKeyOf(range), {
         range,
-        watermarkMs: -Infinity,
+        watermarkMs: this.restored?.watermarkOf(range) ?? -Infinity,
         state: range.start < range.stop ? 'active' : 'ended',
         setBy: undefined,
         next: range.start,

@@ -1,0 +1,162 @@
+// The records of a job's progress topic, in format version 1. docs/checkpoint-format.md describes them.
+import { Packr } from 'msgpackr';
+import { Entry, NONE, type SpanField } from '../../batch/packed-layout.js';
+import { PackedReader } from '../../batch/packed-reader.js';
+import { PackedWriter } from '../../batch/packed-writer.js';
+import { JobError } from '../job-error.js';
+import type { SinkBatch } from '../sink.js';
+import type { Head, Skip, SlotProgress, StoredPosition, StoredTable } from './head.js';
+
+export interface ProgressRecord {
+  readonly slot: number;
+  readonly key: Buffer;
+  /** Null for a tombstone. */
+  readonly value: Buffer | null;
+}
+
+const FORMAT_VERSION = 1;
+
+const enum Kind {
+  HEAD = 0,
+  SKIP = 1,
+}
+
+const KEY_PREFIX_BYTES = 2;
+/** More than a head's key and the wrapping of a chunk take. */
+const CHUNK_OVERHEAD_BYTES = 64;
+
+type Chunk = [checkpoint: number, count: number, bytes: Uint8Array];
+
+/** A topic's name is written once, however many partitions it has. */
+type TopicPositions = [topic: string, partitions: [partition: number, offset: number, watermarkMs: number][]];
+
+interface WrittenHead extends Omit<Head, 'tables'> {
+  readonly tables: readonly (Omit<StoredTable, 'positions'> & { positions: TopicPositions[] })[];
+}
+
+const packr = new Packr({ useRecords: false, variableMapSize: true });
+
+const keyOf = (kind: Kind, parts: unknown[]): Buffer =>
+  Buffer.concat([Buffer.of(FORMAT_VERSION, kind), packr.pack(parts)]);
+
+function groupByTopic(positions: readonly StoredPosition[]): TopicPositions[] {
+  const byTopic = new Map<string, TopicPositions[1]>();
+  for (const { topic, partition, offset, watermarkMs } of positions) {
+    if (!byTopic.has(topic)) byTopic.set(topic, []);
+    byTopic.get(topic)?.push([partition, offset, watermarkMs]);
+  }
+  return [...byTopic];
+}
+
+const ungroup = ([topic, partitions]: TopicPositions): StoredPosition[] =>
+  partitions.map(([partition, offset, watermarkMs]) => ({ topic, partition, offset, watermarkMs }));
+
+export function headRecords(slot: number, head: Head, chunkBytes: number): ProgressRecord[] {
+  const tables = head.tables.map((table) => ({ ...table, positions: groupByTopic(table.positions) }));
+  const bytes = Buffer.from(packr.pack({ ...head, tables } satisfies WrittenHead));
+  const size = chunkBytes - CHUNK_OVERHEAD_BYTES;
+  const count = Math.ceil(bytes.length / size);
+  return Array.from({ length: count }, (_, index) => {
+    const chunk: Chunk = [head.number, count, bytes.subarray(index * size, (index + 1) * size)];
+    return { slot, key: keyOf(Kind.HEAD, [index]), value: Buffer.from(packr.pack(chunk)) };
+  });
+}
+
+export const skipRecord = (slot: number, { topic, partition, offset }: Skip): ProgressRecord => ({
+  slot,
+  key: keyOf(Kind.SKIP, [topic, partition, offset]),
+  value: Buffer.from(packr.pack({})),
+});
+
+export const tombstoneOf = (record: ProgressRecord): ProgressRecord => ({ ...record, value: null });
+
+/** As a batch for the first topic of a writer. */
+export function packRecords(records: readonly ProgressRecord[]): SinkBatch {
+  const writer = new PackedWriter();
+  const write = (field: SpanField, bytes: Buffer) => {
+    const start = writer.data.length;
+    writer.data.writeBytes(bytes);
+    writer.setSpan(field, start);
+  };
+  for (const { slot, key, value } of records) {
+    writer.addRecord();
+    writer.setInt32(Entry.PARTITION, slot);
+    write(Entry.KEY, key);
+    if (value !== null) write(Entry.VALUE, value);
+  }
+  const packed = new Uint8Array(writer.byteLength);
+  writer.copyTo(packed);
+  return { packed, records: writer.count, bytes: writer.payloadBytes };
+}
+
+/** Keeps the last record of each key, as compaction would, and reads only those. */
+export class ProgressTable {
+  private readonly bySlot = new Map<number, Map<string, ProgressRecord>>();
+
+  constructor(private readonly topic: string) {}
+
+  /** All that is not deleted. */
+  get records(): ProgressRecord[] {
+    return [...this.bySlot.values()].flatMap((records) => [...records.values()]);
+  }
+
+  add(record: ProgressRecord): void {
+    const records = this.bySlot.get(record.slot) ?? new Map<string, ProgressRecord>();
+    this.bySlot.set(record.slot, records);
+    if (record.value === null) records.delete(record.key.toString('latin1'));
+    else records.set(record.key.toString('latin1'), record);
+  }
+
+  addBatch(batch: Uint8Array): void {
+    const packed = PackedReader.of(batch);
+    const copyOf = (record: number, field: SpanField) => {
+      const [start, length] = [packed.startOf(record, field), packed.lengthOf(record, field)];
+      return length === NONE ? null : Buffer.from(batch.subarray(start, start + length));
+    };
+    for (let record = 0; record < packed.count; record++) {
+      const key = copyOf(record, Entry.KEY) ?? Buffer.alloc(0);
+      this.add({ slot: packed.int32(record, Entry.PARTITION), key, value: copyOf(record, Entry.VALUE) });
+    }
+  }
+
+  progressOf(slot: number): SlotProgress {
+    try {
+      return this.decode([...(this.bySlot.get(slot)?.values() ?? [])]);
+    } catch (error) {
+      const cause = (error as Error).message;
+      throw new JobError(`cannot read the checkpoint in topic '${this.topic}', partition ${slot}: ${cause}`);
+    }
+  }
+
+  private decode(records: readonly ProgressRecord[]): SlotProgress {
+    const chunks: Chunk[] = [];
+    const skips: Skip[] = [];
+    for (const { key, value } of records) {
+      const parts = partsOf(key);
+      if (key[1] === Kind.HEAD) chunks[parts[0] as number] = packr.unpack(value as Buffer) as Chunk;
+      else skips.push({ topic: parts[0] as string, partition: parts[1] as number, offset: parts[2] as number });
+    }
+    return { head: chunks[0] && joinHead(chunks), skips };
+  }
+}
+
+function partsOf(key: Buffer): unknown[] {
+  const [version, kind] = key;
+  const isOfOurKind = kind === Kind.HEAD || kind === Kind.SKIP;
+  if (version > FORMAT_VERSION && isOfOurKind)
+    throw new Error(`it has format version ${version}, and this release of Millrace reads up to ${FORMAT_VERSION}`);
+  if (version !== FORMAT_VERSION || !isOfOurKind) throw new Error('it holds a record that Millrace did not write');
+  return packr.unpack(key.subarray(KEY_PREFIX_BYTES)) as unknown[];
+}
+
+/** Chunks past the count are left over from a longer head. */
+function joinHead(chunks: readonly (Chunk | undefined)[]): Head {
+  const [number, count] = chunks[0] as Chunk;
+  const parts = Array.from({ length: count }, (_, index) => {
+    const chunk = chunks[index];
+    if (chunk?.[0] !== number) throw new Error(`part ${index + 1} of checkpoint ${number} is missing`);
+    return chunk[2];
+  });
+  const head = packr.unpack(Buffer.concat(parts)) as WrittenHead;
+  return { ...head, tables: head.tables.map((table) => ({ ...table, positions: table.positions.flatMap(ungroup) })) };
+}
