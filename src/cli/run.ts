@@ -45,6 +45,7 @@ export async function run(args: string[], log: Log): Promise<void> {
     metrics: 'value',
     memory: 'value',
     init: 'values',
+    'drop-state': 'switch',
     ...MOVE_FLAGS,
   });
   if (paths.length === 0) throw new UsageError('run needs a script', 'millrace run job.sql');
@@ -54,7 +55,8 @@ export async function run(args: string[], log: Log): Promise<void> {
 
   const display = process.stdout.isTTY ? 'table' : 'json-lines';
   const explained: JobPlan[] = [];
-  const files = [...(flags.init ?? []), ...paths].map(readScript);
+  const scriptPaths = [...(flags.init ?? []), ...paths];
+  const files = scriptPaths.map(readScript);
   const planned = planScript(files, {
     display,
     name: flags.name,
@@ -70,9 +72,10 @@ export async function run(args: string[], log: Log): Promise<void> {
   const name = planned.name ?? parse(paths[paths.length - 1]).name;
   const { plan, cutOverMs } = moved(planned, flags, log);
 
+  const identity = { name, isNamed: plan.name !== undefined, dropsState: flags['drop-state'], scriptPaths };
   const job = new Job(
     { ...plan, work: withCutOver(plan.work, cutOverMs) },
-    { name, workers, metrics, memoryBytes, log },
+    { ...identity, workers, metrics, memoryBytes, log },
   );
   standardError.job = name;
   stopOnSignal(() => job.stop(), log);
