@@ -8,7 +8,7 @@ else
 $(error Missing: Node.js 20 or later. Install it from nodejs.org, or with: nvm install --lts)
 endif
 
-.PHONY: help build demo test test-install test-deploy lint format docs kafka parity bench bench-state bench-codec record clean
+.PHONY: help build demo test test-install test-deploy lint format docs kafka parity bench bench-check bench-publish bench-state bench-codec record clean
 .SILENT:
 
 help: ## List the targets
@@ -49,11 +49,19 @@ kafka: ## Run a fresh Apache Kafka in the foreground; PORT=9092
 parity: build ## Compare with real Flink; ONLY=regex picks scripts, 'moves' or 'expressions', SEED=1 COUNT=5000 draw those
 	node test/parity/run.js '$(ONLY)'
 
-bench: build ## Compare Kafka jobs with real Flink; WORKLOAD=json,csv RECORDS=5000000 ROUNDS=3 PARALLELISM=1,2,4
-	node bench/end-to-end.js $(if $(WORKLOAD),--workload $(WORKLOAD)) $(if $(RECORDS),--records $(RECORDS)) \
-		$(if $(ROUNDS),--rounds $(ROUNDS)) $(if $(PARALLELISM),--parallelism $(PARALLELISM))
-	node bench/state.js
-	node bench/codec.js
+BENCH_FLAGS = $(if $(WORKLOAD),--workload '$(WORKLOAD)') $(if $(RECORDS),--records '$(RECORDS)') \
+	$(if $(PARALLELISM),--parallelism '$(PARALLELISM)') $(if $(BROKER),--broker '$(BROKER)')
+
+bench: build ## Compare Kafka jobs with Flink and others; WORKLOAD=json,nexmark RECORDS=5000000 ROUNDS=3 PARALLELISM=1,2
+	node bench/end-to-end.js $(BENCH_FLAGS) $(if $(ROUNDS),--rounds '$(ROUNDS)')
+	$(if $(WORKLOAD),,node bench/state.js && node bench/codec.js)
+
+bench-check: build ## Check that Flink writes the same for each workload; WORKLOAD=nexmark RECORDS=120000
+	node bench/check.js $(BENCH_FLAGS)
+
+bench-publish: build ## Take the results of `make bench` into docs/benchmarks.md
+	node bench/publish.js
+	node tools/write-docs.js
 
 bench-state: build ## Measure the bytes that a key of state takes
 	node bench/state.js

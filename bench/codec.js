@@ -4,20 +4,13 @@ import { Program } from '#dist/compile/program.js';
 import { START } from '#dist/compile/scan.js';
 import { pack, plan } from '../test/support/offline.js';
 import { markdownTable } from './report.js';
-import { scriptOf } from './workloads.js';
-import { avro, csv, json } from './workloads/billing.js';
-import { debezium } from './workloads/debezium.js';
+import { GROUPS, scriptOf } from './workloads.js';
+import { json } from './workloads/billing.js';
 
 const RECORDS = 1000;
 const workOf = (workload) => plan(scriptOf(workload, { bootstrap: '127.0.0.1:1', output: 'out' })).work;
-const recordsOf = (workload) => [...workload.inputs.orders(RECORDS)];
+const recordsOf = (workload) => [...Object.values(workload.inputs)[0](RECORDS)];
 const texts = recordsOf(json).map(({ value }) => value);
-
-function reordered(orderOf) {
-  return texts.map((text, index) =>
-    JSON.stringify(Object.fromEntries(orderOf(Object.entries(JSON.parse(text)), index))),
-  );
-}
 
 function wholePipeline(workload, records = recordsOf(workload)) {
   const program = new Program(workOf(workload));
@@ -62,22 +55,18 @@ function plainJavaScript() {
 }
 
 const { decode, project, encode } = separateLoops();
-const reversed = reordered((members) => members.reverse());
-const shuffled = reordered((members, index) =>
-  members.sort(
-    ([a], [b]) => Math.sin(index * a.length + a.charCodeAt(2)) - Math.sin(index * b.length + b.charCodeAt(2)),
-  ),
-);
+const reversed = texts.map((text) => JSON.stringify(Object.fromEntries(Object.entries(JSON.parse(text)).reverse())));
 
 const bench = new Bench({ time: 1000, warmupTime: 500 })
   .add('JSON.parse, filter, JSON.stringify', plainJavaScript())
   .add('all three loops', wholePipeline(json))
   .add("the same, keys in another order than the table's", wholePipeline(json, reversed))
-  .add('the same, keys in a new order in each record', wholePipeline(json, shuffled))
   .add('decode alone', decode)
   .add('filter and project alone', project)
   .add('encode alone', encode);
-for (const workload of [csv, avro, debezium]) bench.add(`all three loops, ${workload.name}`, wholePipeline(workload));
+for (const workload of GROUPS.formats.filter((other) => other !== json)) {
+  bench.add(`all three loops, ${workload.name}`, wholePipeline(workload));
+}
 bench.runSync();
 
 const nanosOf = (task) => (task.result.latency.p50 * 1e6) / RECORDS;

@@ -1,60 +1,60 @@
-// Measures one run of an engine from outside: through /proc, and through the size of its output topic.
-import { execFileSync, spawn } from 'node:child_process';
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
+// Measures one run of a bounded job from outside: through /proc, and through what the broker knows of its progress.
 import { setTimeout as sleep } from 'node:timers/promises';
+import { EngineProcess } from './process.js';
+import { watchCommits } from './topics.js';
 
-const TICKS_PER_SECOND = Number(execFileSync('getconf', ['CLK_TCK']));
 const FIRST_RECORD_POLL_MS = 10;
-const PROGRESS_POLL_MS = 100;
+const PROGRESS_POLL_MS = 25;
 
-/** The steady state lies between these shares of the output: after the compilers' warm-up, and before the end. */
+/** The steady state lies between these shares of the job: after the compilers' warm-up, and before the end. */
 export const STEADY = { from: 0.4, to: 0.95 };
 
-function usageOf(pid) {
-  try {
-    const fields = readFileSync(`/proc/${pid}/stat`, 'utf8').split(') ').at(-1).split(' ');
-    const peak = /VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${pid}/status`, 'utf8'));
-    return (
-      peak && { cpuSeconds: (Number(fields[11]) + Number(fields[12])) / TICKS_PER_SECOND, peakBytes: peak[1] * 1024 }
-    );
-  } catch {
-    // The process has just ended.
-    return null;
+/** Takes a sample whenever the progress has moved, so that its time is that of the move. */
+async function follow(command, countOutput, countProgress) {
+  const engine = new EngineProcess(command);
+  const run = { samples: [], peakMebibytes: 0, firstRecordSeconds: undefined, wholeCpuSeconds: 0 };
+  let lastDone = 0;
+  while (engine.isRunning) {
+    if (run.firstRecordSeconds === undefined && (await countOutput()) > 0) run.firstRecordSeconds = engine.seconds;
+    const done = await countProgress();
+    const usage = done > lastDone ? engine.usage() : undefined;
+    if (usage !== undefined) run.samples.push({ done, ...usage });
+    lastDone = done;
+    run.peakMebibytes = engine.mebibytes('VmHWM') ?? run.peakMebibytes;
+    run.wholeCpuSeconds = engine.cpuSeconds() ?? run.wholeCpuSeconds;
+    await sleep(run.firstRecordSeconds === undefined ? FIRST_RECORD_POLL_MS : PROGRESS_POLL_MS);
   }
+  await engine.succeeded();
+  return run;
 }
 
-async function sample(command, countOutput) {
-  const startedAt = performance.now();
-  const engine = spawn(command[0], command.slice(1), { stdio: ['ignore', 'pipe', 'pipe'] });
-  let log = '';
-  for (const stream of [engine.stdout, engine.stderr]) stream.on('data', (text) => (log += text));
-  const ended = once(engine, 'close');
-
-  const samples = [];
-  while (engine.exitCode === null && engine.signalCode === null) {
-    const written = await countOutput();
-    const usage = usageOf(engine.pid);
-    if (usage) samples.push({ seconds: (performance.now() - startedAt) / 1000, written, ...usage });
-    await sleep(written === 0 ? FIRST_RECORD_POLL_MS : PROGRESS_POLL_MS);
-  }
-  const [status] = await ended;
-  if (status !== 0 || /^(refused|fails): /m.test(log)) throw new Error(`${command[0]} failed:\n${log}`);
-  return { samples, total: await countOutput() };
-}
-
-/** Rates are of input records. The filter passes an even share of them, so the output tells how far the input is. */
-export async function measure({ command, cluster, output, inputRecords }) {
-  const { samples, total } = await cluster.watchSize(output, (countOutput) => sample(command, countOutput));
-  const first = samples.find(({ written }) => written >= STEADY.from * total);
-  const last = samples.findLast(({ written }) => written <= STEADY.to * total);
-  if (!(last?.written > first?.written))
+/** Rates of input records, from samples whose `done` goes up to `total`. A JVM is not charged for its compilers. */
+export function steadyRates(samples, total, inputRecords) {
+  const first = samples.find(({ done }) => done >= STEADY.from * total);
+  const last = samples.findLast(({ done }) => done <= STEADY.to * total);
+  if (!(last?.done > first?.done && last.cpuSeconds > first.cpuSeconds)) {
     throw new Error('the run was too short to have a steady state; use more records');
-  const records = ((last.written - first.written) / total) * inputRecords;
+  }
+  const spent = (field) => last[field] - first[field];
+  const records = (spent('done') / total) * inputRecords;
   return {
-    recordsPerCpuSecond: records / (last.cpuSeconds - first.cpuSeconds),
-    recordsPerSecond: records / (last.seconds - first.seconds),
-    peakMebibytes: samples.at(-1).peakBytes / 2 ** 20,
-    firstRecordSeconds: samples.find(({ written }) => written > 0).seconds,
+    recordsPerCpuSecond: records / (spent('cpuSeconds') - spent('compilerSeconds')),
+    recordsPerSecond: records / spent('seconds'),
+    mainThreadMicros: (spent('mainSeconds') * 1e6) / records,
+    compilerShare: spent('compilerSeconds') / spent('cpuSeconds'),
   };
+}
+
+/**
+ * With `inputs`, progress is what the group that is named like the output has committed in them. Without, it is the
+ * size of the output, which must then grow evenly with the input.
+ */
+export async function measure({ command, cluster, output, inputRecords, inputs }) {
+  const { samples, ...figures } = await cluster.watchSize(output, (countOutput) =>
+    inputs === undefined
+      ? follow(command, countOutput, countOutput)
+      : watchCommits(cluster, output, inputs, (countCommitted) => follow(command, countOutput, countCommitted)),
+  );
+  const total = inputs === undefined ? await cluster.size(output) : inputRecords;
+  return { ...steadyRates(samples, total, inputRecords), ...figures };
 }

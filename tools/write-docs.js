@@ -24,6 +24,8 @@ import { FORM_FAMILIES } from '#dist/plan/special-forms.js';
 import { JobStats } from '#dist/runtime/job-stats.js';
 import { METRIC_FAMILIES } from '#dist/runtime/metrics.js';
 import { describeType } from '#dist/types/sql-type.js';
+import { PUBLISHED_RESULTS, readResults } from '../bench/report/results.js';
+import { tablesOf } from '../bench/report/tables.js';
 import { projectRoot } from './shell.js';
 
 const code = (text) => `\`${text}\``;
@@ -125,6 +127,7 @@ function sections() {
     settings: optionTable(settingOptions),
     'tuning keys': `${TUNING_PREFIXES.map((prefix) => code(prefix.replace(/\.$/, '.*'))).join(', ')}.`,
     'metric families': metricTables(),
+    ...tablesOf(readResults(PUBLISHED_RESULTS)),
   };
 }
 
@@ -132,7 +135,8 @@ function sections() {
 export function pages() {
   const generated = sections();
   const folder = join(projectRoot, 'docs');
-  return readdirSync(folder).map((name) => {
+  const names = readdirSync(folder).filter((name) => name.endsWith('.md'));
+  return names.map((name) => {
     const path = join(folder, name);
     const actual = readFileSync(path, 'utf8');
     const expected = actual.replace(/<!-- generated: (.+?) -->[^]*?<!-- end -->/g, (_, section) => {

@@ -1,12 +1,8 @@
 // Jobs with keyed state, on the same orders.
-import { MILLIS_BETWEEN_ORDERS, ORDER_COLUMNS, START_MS, orders, randomNumbers, timestampText } from './orders.js';
+import { MILLIS_BETWEEN_ORDERS, ORDER_COLUMNS, START_MS, jsonOrders, randomNumbers, timestampText } from './orders.js';
 
 const PRODUCTS = 100_000;
 const ORDERS_PER_PRICE = 10;
-
-function* jsonOrders(count) {
-  for (const order of orders(count)) yield { value: JSON.stringify(order) };
-}
 
 /** A first price for every product, and then changes all through the time of the orders. */
 function* prices(orderCount) {

@@ -4,6 +4,7 @@ const COUNTRIES = ['DE', 'FR', 'US', 'BR', 'IN', 'JP', 'NG', 'AU'];
 const CATEGORIES = ['books', 'garden', 'kitchen', 'outdoor', 'toys', 'electronics'];
 const STATUSES = ['paid', 'paid', 'paid', 'shipped', 'cancelled'];
 
+export const FIRST_ORDER_ID = 5_000_000_000;
 export const START_MS = Date.UTC(2025, 0, 1);
 export const MILLIS_BETWEEN_ORDERS = 7;
 
@@ -53,7 +54,7 @@ export function* orders(count) {
   const pick = (items) => items[below(items.length)];
   for (let index = 0; index < count; index++) {
     yield {
-      order_id: 5_000_000_000 + index,
+      order_id: FIRST_ORDER_ID + index,
       user_id: below(1_000_000),
       product: `product-${below(100_000)}`,
       category: pick(CATEGORIES),
@@ -65,4 +66,8 @@ export function* orders(count) {
       placed_at: timestampText(START_MS + index * MILLIS_BETWEEN_ORDERS),
     };
   }
+}
+
+export function* jsonOrders(count) {
+  for (const order of orders(count)) yield { value: JSON.stringify(order) };
 }

@@ -10,7 +10,9 @@ export const read = (path) => readFileSync(join(projectRoot, path), 'utf8');
 export const PAGES = [
   'README.md',
   'examples/README.md',
-  ...readdirSync(join(projectRoot, 'docs')).map((name) => `docs/${name}`),
+  ...readdirSync(join(projectRoot, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
 ];
 
 /** Each with `page`, `code`, and its `place` for a message. */
