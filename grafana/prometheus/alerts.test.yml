@@ -185,22 +185,22 @@ tests:
               summary: The state of job full takes 90% of its limit.
               runbook_url: docs/runbook.md#millracestatenearlimit
 
-  - name: checkpoints that keep failing, and not the one that a rebalance costs
+  - name: one fault after another, and not a single one
     interval: 1m
     input_series:
-      - series: millrace_checkpoint_failures_total{pipeline="failing", instance="failing"}
+      - series: millrace_recoveries_total{pipeline="failing", instance="failing"}
         values: 0+1x30
-      - series: millrace_checkpoint_failures_total{pipeline="rebalanced", instance="rebalanced"}
+      - series: millrace_recoveries_total{pipeline="recovered", instance="recovered"}
         values: 0x5 1x25
     alert_rule_test:
-      - { eval_time: 5m, alertname: MillraceCheckpointsFailing, exp_alerts: [] }
+      - { eval_time: 5m, alertname: MillraceRecoveryLoop, exp_alerts: [] }
       - eval_time: 15m
-        alertname: MillraceCheckpointsFailing
+        alertname: MillraceRecoveryLoop
         exp_alerts:
           - exp_labels: { severity: warning, pipeline: failing }
             exp_annotations:
-              summary: The checkpoints of job failing keep failing.
-              runbook_url: docs/runbook.md#millracecheckpointsfailing
+              summary: Job failing keeps going back to its last checkpoint.
+              runbook_url: docs/runbook.md#millracerecoveryloop
 
   - name: offsets lost by a job that has long been running
     interval: 1m

@@ -79,13 +79,13 @@ groups:
           summary: 'The state of job {{ $labels.pipeline }} takes {{ $value | humanizePercentage }} of its limit.'
           runbook_url: docs/runbook.md#millracestatenearlimit
 
-      - alert: MillraceCheckpointsFailing
-        expr: sum by (pipeline) (increase(millrace_checkpoint_failures_total[15m])) > 3
+      - alert: MillraceRecoveryLoop
+        expr: sum by (pipeline) (increase(millrace_recoveries_total[15m])) > 3
         for: 5m
         labels: { severity: warning }
         annotations:
-          summary: 'The checkpoints of job {{ $labels.pipeline }} keep failing.'
-          runbook_url: docs/runbook.md#millracecheckpointsfailing
+          summary: 'Job {{ $labels.pipeline }} keeps going back to its last checkpoint.'
+          runbook_url: docs/runbook.md#millracerecoveryloop
 
       # Offsets are mostly lost as a job starts, before its first scrape, so a new series counts from 0.
       - alert: MillraceOffsetsLost

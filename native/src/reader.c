@@ -24,6 +24,7 @@ typedef struct {
   double next_offset;
   double records;
   double bytes;
+  double last_timestamp;
 } run_t;
 
 typedef struct {
@@ -208,6 +209,7 @@ static size_t take_message(reader_t *reader, batch_t *batch, const rd_kafka_mess
   run_t *run = run_of(reader, batch, partition, message->partition);
   run->next_offset = message->offset + 1;
   run->records += 1;
+  run->last_timestamp = reader->entries[batch->entry_count - 1].timestamp;
   run->bytes += message->key_len + message->len;
   return 0;
 }

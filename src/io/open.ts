@@ -2,6 +2,7 @@
 import type { SinkEndpoint, SourceEndpoint } from '../connectors/endpoints.js';
 import type { TableRegistry } from '../plan/registry-slots.js';
 import { DatagenSource } from './datagen-source.js';
+import type { BrokerStats } from './kafka/broker-stats.js';
 import type { Log } from './log.js';
 import type { OpenRegistries } from './registry/registries.js';
 import type { Sink } from './sink.js';
@@ -23,6 +24,7 @@ export interface SourceContext {
 export interface SinkContext {
   readonly table: string;
   readonly log: Log;
+  readonly brokerStats?: BrokerStats | undefined;
 }
 
 export async function openSource(endpoint: SourceEndpoint, context: SourceContext): Promise<Source> {

@@ -15,7 +15,13 @@ export interface SourceBatch {
 export interface PartitionLag {
   readonly topic: string;
   readonly partition: number;
+  /** The first one that is not acknowledged. */
+  readonly offset: number;
   readonly records: number;
+  /** When the brokers were last asked for the end and answered. -Infinity before that. */
+  readonly endSeenAtMs: number;
+  /** Of the last record read, if that had one. */
+  readonly timestampMs?: number | undefined;
 }
 
 /** The offsets of a partition that are read. `stop` is Infinity if the source is unbounded. */

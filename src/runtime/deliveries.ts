@@ -75,6 +75,11 @@ export class Deliveries {
 
   constructor(private readonly parts: DeliveryParts) {}
 
+  /** With the sinks, or waiting for them. */
+  get bytes(): number {
+    return this.sentBytes + this.waitingBytes;
+  }
+
   get isEmpty(): boolean {
     return this.closed.length === 0;
   }
@@ -145,12 +150,14 @@ export class Deliveries {
       stats.inFlightBytes += change * byteLength;
     };
     hold(1);
+    const sentAtMs = performance.now();
     sinks[sink].write({ packed: new Uint8Array(buffer, byteOffset, byteLength), records, bytes, topics }).then(
       () => {
         if (this.isAbandoned) return;
         hold(-1);
         stats.sinks[sink].records += records;
         stats.sinks[sink].bytes += bytes;
+        stats.sinks[sink].deliveryTime.add(performance.now() - sentAtMs);
         this.parts.onChange();
       },
       (error: Error) => this.parts.onChange(error instanceof RecordRefused ? withOrigin(error, receipt) : error),

@@ -44,7 +44,7 @@ export class Endpoints {
   async open(openers: Openers): Promise<void> {
     const { plan, stats, log } = this;
     const sinks = plan.sinkEndpoints.map((endpoint, index) =>
-      openers.openSink(endpoint, { table: stats.sinks[index].table, log }, index),
+      openers.openSink(endpoint, { table: stats.sinks[index].table, log, brokerStats: stats.brokers }, index),
     );
     const sources = plan.sourceEndpoints.map((endpoint, index) => {
       const { table, metadata, deadLetters } = plan.work.sources[index];

@@ -1,4 +1,4 @@
-import { BrokerStats } from '../io/kafka/broker-stats.js';
+import type { BrokerStats } from '../io/kafka/broker-stats.js';
 import type { SourcePlan, WorkerPlan } from '../plan/job-plan.js';
 import { BackPressure, Distribution, Stopwatch, type WorkerStats } from './measures.js';
 import type { SourceTime } from './time/source-time.js';
@@ -33,7 +33,6 @@ export class SinkStats {
   bytes = 0;
   droppedRows = 0;
   readonly deliveryTime = new Distribution();
-  readonly brokers = new BrokerStats();
 
   constructor(readonly table: string) {}
 }
@@ -68,8 +67,10 @@ export class JobStats {
   readonly sources: readonly SourceStats[];
   readonly sinks: readonly SinkStats[];
   readonly stages: readonly StageStats[];
-  /** These three stay at 0 in a job without a name. */
+  /** These four stay at 0 in a job without a name. */
   readonly checkpoints = new CheckpointStats();
+  /** How often a fault has sent the job back to its last checkpoint. */
+  recoveries = 0;
   rebalances = 0;
   ownedSlots = 0;
   phase: Phase = 'starting';
@@ -77,6 +78,8 @@ export class JobStats {
   budgetBytes = 0;
   readonly backPressure = new BackPressure();
   readonly workers: WorkerStats[] = [];
+  /** Only a job that serves metrics has its producers report. */
+  brokers: BrokerStats | undefined;
   /** What the heaps of the workers of a keyed job hold, garbage included. */
   heapBytes = 0;
 

@@ -47,6 +47,7 @@ export class Job {
   ) {
     this.name = settings.name;
     this.stats = new JobStats(plan.work);
+    this.stats.budgetBytes = budgetOf(plan);
     this.stateLimitBytes = stateLimitOf(settings.memoryBytes);
   }
 
@@ -90,10 +91,10 @@ export class Job {
       stats,
       log: settings.log,
       clock: SYSTEM_CLOCK,
-      budgetBytes: budgetOf(plan),
+      budgetBytes: stats.budgetBytes,
       stateLimitBytes,
       registries,
-      openPool: () => new WorkerPool(plan.work, settings.workers, stateLimitBytes),
+      openPool: () => new WorkerPool(plan.work, settings.workers, stateLimitBytes, stats.workers),
     };
     if (settings.isNamed && plan.durability.home !== undefined) {
       const { openNamedJob } = await import('./checkpoints/open-named-job.js');

@@ -1,4 +1,6 @@
 // What a job measures itself with. Each costs a few operations a batch, and none needs prom-client loaded.
+import { Entry } from '../batch/packed-layout.js';
+import { PackedReader } from '../batch/packed-reader.js';
 
 /** Adds up the time for which something is the case. */
 export class Stopwatch {
@@ -36,6 +38,14 @@ export class Distribution {
     this.counts[this.bounds.findIndex((bound) => seconds <= bound)] += count;
     this.sumSeconds += seconds * count;
   }
+}
+
+/** Gives what to call when a batch is done with. One record stands for all: drawn at random, it has no bias. */
+export function latencyProbe(packed: Uint8Array, latency: Distribution): (() => void) | undefined {
+  const batch = PackedReader.of(packed);
+  const { count } = batch;
+  const timestampMs = count === 0 ? 0 : batch.float64(Math.floor(Math.random() * count), Entry.TIMESTAMP);
+  return timestampMs > 0 ? () => latency.add(Date.now() - timestampMs, count) : undefined;
 }
 
 /** A worker's tasks, as the main thread sees them go and come back. */

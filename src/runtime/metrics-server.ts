@@ -3,6 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import type { Registry } from 'prom-client';
 import { JobError } from '../io/job-error.js';
+import { BrokerStats } from '../io/kafka/broker-stats.js';
 import { hideFilledValues } from '../sql/secrets.js';
 import { STUCK_AFTER_SECONDS, type Verdict, liveness, readiness } from './health.js';
 import { type Observed, createRegistry } from './metrics.js';
@@ -16,6 +17,9 @@ export interface MetricsServer {
   readonly url: string;
   close(): void;
 }
+
+/** Longer than any scrape interval, so that a connection is not closed just as a request comes on it. */
+const KEEP_ALIVE_MS = 6 * 60_000;
 
 interface Answer {
   readonly status: number;
@@ -47,7 +51,8 @@ async function answer(job: Observed, registry: Registry, url: string): Promise<A
 
 export async function serveMetrics(job: Observed, { host, port }: ListenAddress): Promise<MetricsServer> {
   const registry = createRegistry(job);
-  const server = createServer((request, response) => {
+  job.stats.brokers ??= new BrokerStats();
+  const server = createServer({ keepAliveTimeout: KEEP_ALIVE_MS }, (request, response) => {
     void answer(job, registry, request.url ?? '')
       .catch((error: Error): Answer => ({ status: 500, text: `${hideFilledValues(error.message)}\n` }))
       .then(({ status, text, contentType = 'text/plain' }) =>

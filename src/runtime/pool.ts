@@ -5,6 +5,7 @@ import type { CheckpointResult, CheckpointTask } from '../worker/checkpoint-task
 import type { MemoryUse, StageResult, StageTask } from '../worker/keyed-task.js';
 import type { WorkerData } from '../worker/main.js';
 import type { Task, TaskResult } from '../worker/task.js';
+import { WorkerStats } from './measures.js';
 
 export interface Pool {
   readonly workerCount: number;
@@ -55,7 +56,10 @@ export class WorkerPool implements OpenPool {
     plan: WorkerPlan,
     readonly workerCount: number,
     stateLimitBytes: number,
+    /** These outlast the pool, which a restore replaces. */
+    private readonly stats: WorkerStats[] = [],
   ) {
+    while (stats.length < workerCount) stats.push(new WorkerStats());
     this.capacity = workerCount * TASKS_PER_WORKER;
     const resourceLimits =
       plan.stages.length === 0
@@ -108,6 +112,7 @@ export class WorkerPool implements OpenPool {
 
   private async send<Result>(worker: number, task: unknown, buffers: readonly ArrayBuffer[]): Promise<Result> {
     this.outstanding[worker]++;
+    this.stats[worker].noteSent();
     try {
       if (this.failure !== undefined) throw this.failure;
       // Piscina's types take the list for a single item.
@@ -118,6 +123,7 @@ export class WorkerPool implements OpenPool {
       throw EXIT_MESSAGE.test(message) ? new WorkerLost('a worker has ended') : error;
     } finally {
       this.outstanding[worker]--;
+      this.stats[worker].noteReturned();
     }
   }
 }

@@ -15,6 +15,7 @@ import { Barriers, type Checkpointing } from './checkpoints/barriers.js';
 import { Deliveries, Receipt } from './deliveries.js';
 import type { JobStats } from './job-stats.js';
 import { KeyedLoop } from './keyed/keyed-loop.js';
+import { type Bottleneck, latencyProbe } from './measures.js';
 import type { Pool } from './pool.js';
 import { excessOfBadRecords, reportRemarks } from './remarks.js';
 import { Alarm, type Clock, SYSTEM_CLOCK } from './time/clock.js';
@@ -130,6 +131,14 @@ export class RunLoop {
     return this.parts.stats.inFlightBytes < this.parts.budgetBytes && this.keyed.hasRoom;
   }
 
+  /** Stages and workers also wait when the sinks hold most of the budget, so those come first. */
+  private get bottleneck(): Bottleneck | undefined {
+    const { stats, budgetBytes, pool } = this.parts;
+    if (this.isEnding || (this.hasRoom && this.computing.length < pool.capacity)) return undefined;
+    if (stats.inFlightBytes >= budgetBytes && 2 * this.deliveries.bytes >= stats.inFlightBytes) return 'sinks';
+    return this.keyed.hasRoom ? 'workers' : 'stages';
+  }
+
   /** Does all that can be done now. Every event ends here. */
   private advance(): void {
     if (this.settle === undefined) return;
@@ -145,6 +154,7 @@ export class RunLoop {
       return this.end(error as Error);
     }
 
+    stats.backPressure.set(this.bottleneck);
     const isComputed = this.isEnding && this.computing.length === 0 && this.keyed.isEmpty;
     if (isComputed || stats.inFlightBytes >= budgetBytes) for (const sink of sinks) sink.flush?.();
     // A wave that is on its way looks at the clock itself.
@@ -161,6 +171,8 @@ export class RunLoop {
   private end(failure: Error | undefined): void {
     this.tickAlarm.set(Infinity);
     this.idleAlarm.set(Infinity);
+    // A worker of a loop that has ended may answer while the next loop runs.
+    if (this.settle !== undefined) this.parts.stats.backPressure.set(undefined);
     this.barriers?.abandon(failure);
     this.deliveries.abandon();
     this.settle?.(failure);
@@ -210,6 +222,7 @@ export class RunLoop {
       receipt: new Receipt(sources[source], this.deliveries),
     };
     step.receipt.positions = positions;
+    step.receipt.onAcknowledged = latencyProbe(packed, stats.sources[source].latency);
     stats.sources[source].records += records;
     stats.sources[source].bytes += bytes;
     stats.inFlightBytes += step.inputBytes;

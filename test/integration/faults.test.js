@@ -4,6 +4,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { freePort, startBroker } from '../../tools/kafka-broker.js';
+import { whilePaused } from '../support/broker.js';
 import { BOUNDED, FROM_GROUP, copyJob, numbered, range } from '../support/copy-job.js';
 import { Cluster } from '../support/kafka.js';
 import { WITH_METRICS, start } from '../support/millrace.js';
@@ -52,15 +53,6 @@ test('SIGTERM under load drains, commits and exits 0, so a restart doubles nothi
 });
 
 /** Runs `during` while a broker is frozen. */
-async function whilePaused(broker, during) {
-  broker.process.kill('SIGSTOP');
-  try {
-    await during();
-  } finally {
-    broker.process.kill('SIGCONT');
-  }
-}
-
 test('with the broker paused the job waits, and it finishes when the broker returns', async () => {
   const records = 60_000;
   const job = await loadedJob(records);
@@ -94,6 +86,11 @@ test("with only the sink's broker paused, reading stops at the budget, nothing m
       assert.ok((await run.metric('millrace_source_bytes_total')) < 2 * budget);
       await run.until('the lag shows', async () => (await run.metric('millrace_source_lag_records')) === records - 10);
       assert.equal(await job.committed(), [10]);
+      await run.until('the lag shows in seconds', async () => (await run.metric('millrace_source_lag_seconds')) > 1);
+      const waitedFor = async (cause) =>
+        [...(await run.metrics())].find(([series]) => series.includes(`cause="${cause}"`))[1];
+      await run.until('the sink shows as the cause', async () => (await waitedFor('sinks')) > 1);
+      assert.is(await run.probe('/healthz?stuck-after=1'), 200);
     });
     await run.until('it has caught up', async () => (await job.committed())[0] === records);
     assert.is(await sinkCluster.size(job.output), records);

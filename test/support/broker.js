@@ -21,3 +21,12 @@ export async function sharedBroker() {
 }
 
 export const uniqueName = (stem) => `${stem}-${nameCount++}`;
+
+export async function whilePaused(broker, during) {
+  broker.process.kill('SIGSTOP');
+  try {
+    await during();
+  } finally {
+    broker.process.kill('SIGCONT');
+  }
+}

@@ -2,10 +2,12 @@ import { readFileSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
+import { JobStats } from '#dist/runtime/job-stats.js';
+import { jobMetrics } from '#dist/runtime/metrics.js';
 import { promtool } from '../../tools/prometheus.js';
 import { projectRoot } from '../../tools/shell.js';
 import { dashboardFiles } from '../../tools/write-dashboards.js';
-import { grafanaPath, readDashboard } from '../support/dashboards.js';
+import { grafanaPath, queriesOf, readDashboard } from '../support/dashboards.js';
 
 const read = (path) => readFileSync(path, 'utf8');
 const capturesOf = (text, pattern) => [...text.matchAll(pattern)].map(([, captured]) => captured);
@@ -33,6 +35,18 @@ test('each panel says what it shows, and lies on the grid without covering anoth
       }
     }
   }
+});
+
+test('the dashboards, the alerts and the runbook name only metrics that exist', () => {
+  const stats = new JobStats({ sources: [], sinks: [], stages: [] });
+  const declared = jobMetrics({ name: '', sources: [], stats }).map(({ name }) => name);
+  const queries = DASHBOARDS.flatMap(queriesOf).map(({ expr }) => expr);
+  const named = capturesOf([...queries, RULES, RUNBOOK].join(' '), /\b((?:millrace|process)_\w+?)(?:_bucket)?\b/g);
+  assert.ok(named.length > 50);
+  assert.equal(
+    named.filter((name) => !declared.includes(name)),
+    [],
+  );
 });
 
 test("promtool passes Prometheus's configuration and the rules", () => {

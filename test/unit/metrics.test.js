@@ -5,6 +5,7 @@ import { JobStats } from '#dist/runtime/job-stats.js';
 import { WorkerStats } from '#dist/runtime/measures.js';
 import { serveMetrics } from '#dist/runtime/metrics-server.js';
 import { createRegistry } from '#dist/runtime/metrics.js';
+import { EndHistory } from '#dist/runtime/metrics/end-history.js';
 import { kafkaTable, plan } from '../support/offline.js';
 
 const TABLES = `CREATE TABLE t (id INT, ts TIMESTAMP(3), WATERMARK FOR ts AS ts) ${kafkaTable('t')};
@@ -48,9 +49,63 @@ test("a producer's reports add up by broker, in seconds", () => {
   const broker = (nodeid) => ({ nodeid, rtt: { cnt: 4, sum: 250_000 }, throttle: { cnt: 4, sum: 500 } });
   const report = JSON.stringify({ brokers: { 'a:1/bootstrap': broker(-1), 'a:1/7': broker(7) } });
   const stats = new BrokerStats();
-  stats.add(report);
-  stats.add(report);
-  assert.equal([...stats.byId], [[7, { requests: 8, roundTripSeconds: 0.5, throttledSeconds: 1 }]]);
+  stats.add('t', report);
+  stats.add('t', report);
+  assert.equal(stats.counts, [{ table: 't', broker: 7, requests: 8, roundTripSeconds: 0.5, throttledSeconds: 1 }]);
+});
+
+/** A scrape is `second: position..end`, then `@` and the last record's timestamp, or `!` and when the end was last seen. */
+const lags = [
+  { rule: 'is none at the end, however old the last record', scrapes: ['9000: 5..5 @1'], seconds: 0 },
+  { rule: 'of a backlog from before the first scrape goes by its timestamps', scrapes: ['100: 5..9 @40'], seconds: 60 },
+  { rule: 'without timestamps counts from the first scrape', scrapes: ['100: 5..9', '130: 5..20'], seconds: 30 },
+  { rule: 'is not hidden by timestamps of the future', scrapes: ['100: 5..9 @900', '130: 5..9 @900'], seconds: 30 },
+  { rule: 'goes by a timestamp that fits', scrapes: ['100: 5..5', '110: 6..15 @108', '120: 6..30 @108'], seconds: 12 },
+  { rule: 'passes over timestamps of the past', scrapes: ['100: 0..0', '110: 89..100 @1'], seconds: 1 },
+  {
+    rule: 'of a new record on a quiet topic is not the pause before it',
+    scrapes: ['100: 5..5 @1', '110: 5..6 @1'],
+    seconds: 0,
+  },
+  {
+    rule: 'behind a sink that stands is not that of the records read since',
+    scrapes: ['100: 5..5', '110: 5..6 @105', '200: 5..50 @199'],
+    seconds: 90,
+  },
+  {
+    rule: 'covers an outage, in which the end was not seen',
+    scrapes: ['100: 0..0', '190: 0..0 !100', '200: 9..100 @110'],
+    seconds: 90,
+  },
+  { rule: 'begins anew when the log is cut back', scrapes: ['100: 50..90', '200: 0..0', '210: 0..9 @205'], seconds: 5 },
+  { rule: 'goes by timestamps while no end is known', scrapes: ['100: 5..9 @40 !never'], seconds: 60 },
+];
+for (const { rule, scrapes, seconds } of lags) {
+  test(`lag in seconds ${rule}`, () => {
+    const history = new EndHistory();
+    const results = scrapes.map((scrape) => {
+      const [, now, offset, end, timestamp, seen = now] = /(\d+): (\d+)\.\.(\d+)(?: @(\d+))?(?: !(\w+))?/.exec(scrape);
+      const endSeenAtMs = seen === 'never' ? -Infinity : seen * 1000;
+      const lag = {
+        offset: Number(offset),
+        records: end - offset,
+        endSeenAtMs,
+        timestampMs: timestamp && timestamp * 1000,
+      };
+      return history.secondsBehind(lag, now * 1000);
+    });
+    assert.is(results.at(-1), seconds);
+  });
+}
+
+test('lag in seconds stays right through a backlog of more scrapes than it remembers', () => {
+  const history = new EndHistory();
+  for (let second = 0; second < 5000; second++) {
+    const offset = 100 * Math.floor(second / 4);
+    const lag = { offset, records: 100 * second - offset, endSeenAtMs: second * 1000 };
+    assert.ok(Math.abs(history.secondsBehind(lag, second * 1000) - 0.75 * second) < 1, `at ${second}`);
+  }
+  assert.is(history.sightings.length <= 128, true);
 });
 
 test('a worker that finishes tasks is not stuck, though it is never without one', () => {

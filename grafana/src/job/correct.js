@@ -88,10 +88,11 @@ export const correct = () => [
     ],
   }),
   graph({
-    title: 'Rebalances and slots',
-    about: 'The processes of a named job share its slots out anew whenever one comes or goes.',
+    title: 'Recoveries, rebalances and slots',
+    about: 'A fault sends a process back to its last checkpoint. Slots are shared out anew when one comes or goes.',
     unit: 'short',
     queries: [
+      ['recoveries', increase('millrace_recoveries_total')],
       ['rebalances', increase('millrace_rebalances_total')],
       ['slots of {{instance}}', now('millrace_owned_slots')],
     ],

@@ -20,7 +20,15 @@ export interface PartitionFailure extends KafkaFailure {
 }
 
 /** The fields of one partition's run in `PollResult.runs`. */
-export const Run = { TOPIC: 0, PARTITION: 1, NEXT_OFFSET: 2, RECORDS: 3, BYTES: 4, FIELDS: 5 } as const;
+export const Run = {
+  TOPIC: 0,
+  PARTITION: 1,
+  NEXT_OFFSET: 2,
+  RECORDS: 3,
+  BYTES: 4,
+  LAST_TIMESTAMP: 5,
+  FIELDS: 6,
+} as const;
 
 /** The addon's numbers for the partitioners. A custom one has chosen in the worker already. */
 export const PARTITIONERS = { default: 0, custom: 0, fixed: 1, 'round-robin': 2 } as const;

@@ -4,6 +4,7 @@ import { hideFilledValues } from '../../sql/secrets.js';
 import { Interrupted, JobError, Unreachable } from '../job-error.js';
 import type { Log } from '../log.js';
 import { ADDON_PATH, Kafka } from './addon.js';
+import { type BrokerStats, STATISTICS_INTERVAL_MS } from './broker-stats.js';
 import { explainFailure, isInterruptedLogin, tidy } from './connection-failure.js';
 import { LEADERLESS, PASSING_ERRORS } from './error-codes.js';
 import { requireFeatures } from './features.js';
@@ -51,6 +52,8 @@ export interface ConnectRequest<Connected extends Client> {
   readonly fixed: Readonly<{ global: object; topic?: object }>;
   readonly table: string;
   readonly log: Log;
+  /** Where a producer reports to. */
+  readonly brokerStats?: BrokerStats | undefined;
 }
 
 const tryConnect = (client: Client, timeout: number) =>
@@ -98,8 +101,11 @@ export async function connect<Connected extends Client>(
     );
   await checkConfiguration(() => create(offline(properties)), table);
 
-  const client = create({ 'plugin.library.paths': ADDON_PATH });
+  const brokerStats = settings.Client.prototype === Kafka.Producer.prototype ? settings.brokerStats : undefined;
+  const reporting = brokerStats && { 'statistics.interval.ms': STATISTICS_INTERVAL_MS };
+  const client = create({ 'plugin.library.paths': ADDON_PATH, ...reporting });
   const events: NodeJS.EventEmitter = client;
+  events.on('event.stats', ({ message }: { message: string }) => brokerStats?.add(table, message));
   let name: string | undefined;
   let lastFailure: string | undefined;
   const linesWhileConnecting: string[] = [];

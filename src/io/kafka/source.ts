@@ -44,6 +44,7 @@ interface Partition extends TopicPartition {
   readonly stop: number;
   /** The end of the log, when it was last asked for. */
   end: number;
+  timestampMs?: number;
 }
 
 /** Reads the partitions of a table's topics. It assigns them to itself, so the script's group id never splits them. */
@@ -61,6 +62,7 @@ export class KafkaSource implements Source {
   private isClosed = false;
   private failure: unknown;
   private discovery: Repeater | undefined;
+  private endSeenAtMs = -Infinity;
   private lagRequest: Promise<void> | undefined;
   private listener = () => {};
   private readonly wake = () => this.listener();
@@ -153,8 +155,9 @@ export class KafkaSource implements Source {
     // A job that is held back fetches nothing, and so hears nothing of the end. It has to ask.
     this.lagRequest ??= this.refreshEnds().finally(() => (this.lagRequest = undefined));
     await Promise.race([this.lagRequest, sleep(LAG_TIMEOUT_MS, undefined, { ref: false })]);
-    return this.byTopic.flat().map(({ topic, partition, next, acknowledged, end, stop }) => {
-      return { topic, partition, records: Math.max(next, Math.min(end, stop)) - acknowledged };
+    return this.byTopic.flat().map(({ topic, partition, next, acknowledged, end, stop, timestampMs }) => {
+      const records = Math.max(next, Math.min(end, stop)) - acknowledged;
+      return { topic, partition, offset: acknowledged, records, endSeenAtMs: this.endSeenAtMs, timestampMs };
     });
   }
 
@@ -259,6 +262,7 @@ export class KafkaSource implements Source {
       bytes += runs[run + Run.BYTES];
       positions.push({ topic, partition: id, offset });
       partition.next = offset;
+      if (runs[run + Run.LAST_TIMESTAMP] > 0) partition.timestampMs = runs[run + Run.LAST_TIMESTAMP];
       if (offset >= partition.stop) {
         this.unfinishedCount--;
         this.stopFetching(partition);
@@ -308,9 +312,11 @@ export class KafkaSource implements Source {
 
   private async refreshEnds(): Promise<void> {
     const partitions = this.byTopic.flat();
+    const askedAtMs = Date.now();
     // While the broker is away, the last known ends stand.
     const ends = await offsetsAtEnd(this.consumer, partitions, 'latest').catch(() => []);
     ends.forEach((end, index) => (partitions[index].end = end));
+    if (ends.length > 0) this.endSeenAtMs = askedAtMs;
   }
 
   private async commitLast(): Promise<void> {

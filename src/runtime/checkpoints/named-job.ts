@@ -111,6 +111,7 @@ export class NamedJob implements Runner {
       throw new JobError(`${fault.message}, ${MAX_LOST_WORKERS} times since the last checkpoint`);
 
     stats.phase = 'restoring';
+    stats.recoveries++;
     log.warn(`${fault.message}; going back to the last checkpoint`);
     await pause(clock, Math.min(FIRST_BACKOFF_MS * 2 ** this.faults.length, MAX_BACKOFF_MS), this.stopping.signal);
   }

@@ -12,6 +12,7 @@ export async function openNamedJob(around: Surroundings, identity: JobIdentity):
     properties: durability.home.client,
     table: durability.home.table,
     log: around.log,
+    brokerStats: around.stats.brokers,
     name: identity.name,
     idPrefix: durability.idPrefix,
     division: isShared(around.plan) ? 'shared' : 'whole',

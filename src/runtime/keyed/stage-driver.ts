@@ -157,6 +157,7 @@ export class StageDriver {
     if (this.wasClosed && packets.length > 0) throw new JobError(closedMessage(this.plan));
     wave.packets = later;
     this.parts.stats.inFlightBytes -= bytesOf(packets);
+    this.parts.stats.stages[this.index].inputBytes += bytesOf(packets);
     const packetsOf = (worker: number) => packets.filter((packet) => packet.worker === worker);
     const isDue = (worker: number) =>
       (this.nextTimers[worker] <= step.untilMs && this.nextTimers[worker] < Infinity) ||
@@ -176,11 +177,15 @@ export class StageDriver {
   }
 
   private runUntil(done: Promise<void>): void {
+    const { busy } = this.parts.stats.stages[this.index];
     this.isRunning = true;
-    done.then(
-      () => this.parts.onDone(),
-      (error: Error) => this.parts.onDone(error),
-    );
+    busy.set(true);
+    done
+      .finally(() => busy.set(false))
+      .then(
+        () => this.parts.onDone(),
+        (error: Error) => this.parts.onDone(error),
+      );
   }
 
   private take(current: Current, results: readonly StageResult[]): void {
@@ -225,6 +230,7 @@ export class StageDriver {
     this.current = undefined;
     this.progress = progress;
     this.firedUntilMs = step.untilMs;
+    this.parts.stats.stages[this.index].watermarkMs = progress.watermarkMs;
     wave.progress.push({ ...progress, watermarkMs: progress.watermarkMs - this.plan.delayMs });
     this.sentProgress = [...wave.progress];
     this.sendOn(wave);

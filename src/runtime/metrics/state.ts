@@ -38,6 +38,11 @@ export function checkpointMetrics(job: Observed): Metric[] {
       () => (checkpoints.lastAtMs === 0 ? undefined : checkpoints.lastAtMs / 1000),
     ),
     whole.each(
+      'millrace_recoveries_total',
+      'Times that a fault sent the process back to its last checkpoint.',
+      ({ recoveries }) => recoveries,
+    ),
+    whole.each(
       'millrace_rebalances_total',
       "Changes in this process's share of a named job.",
       ({ rebalances }) => rebalances,

@@ -1,7 +1,6 @@
 import type { BrokerCounts } from '../../io/kafka/broker-stats.js';
-import type { SinkStats } from '../job-stats.js';
 import { BOTTLENECKS, type WorkerStats } from '../measures.js';
-import { Group, type Metric, type Observed, type Sample, sinksOf, stagesOf, wholeOf } from './declare.js';
+import { Group, type Metric, type Observed, sinksOf, stagesOf, wholeOf } from './declare.js';
 
 export function workMetrics(job: Observed): Metric[] {
   const [whole, stages] = [wholeOf(job), stagesOf(job)];
@@ -58,23 +57,28 @@ export function workMetrics(job: Observed): Metric[] {
 }
 
 export function deliveryMetrics(job: Observed): Metric[] {
-  const sinks = sinksOf(job);
-  const ofBrokers = (name: string, help: string, count: keyof BrokerCounts) => {
-    const read = ({ brokers }: SinkStats) => [...brokers.byId].map(([broker, all]): Sample => [{ broker }, all[count]]);
-    return sinks.split(name, help, ['broker'], read);
-  };
+  const labelsOf = ({ table, broker }: BrokerCounts) => ({ table, broker });
+  const brokers = new Group(['table', 'broker'], () => job.stats.brokers?.counts ?? [], labelsOf);
   return [
-    sinks.histogram(
+    sinksOf(job).histogram(
       'millrace_sink_delivery_seconds',
       'From handing a batch to a sink until all of it is delivered.',
       ({ deliveryTime }) => deliveryTime,
     ),
-    ofBrokers('millrace_broker_requests_total', "A Kafka sink's requests that a broker has answered.", 'requests'),
-    ofBrokers('millrace_broker_round_trip_seconds_total', 'The time that those answers took.', 'roundTripSeconds'),
-    ofBrokers(
+    brokers.each(
+      'millrace_broker_requests_total',
+      'Requests of a Kafka sink, or of checkpoints, that a broker has answered.',
+      ({ requests }) => requests,
+    ),
+    brokers.each(
+      'millrace_broker_round_trip_seconds_total',
+      'The time that those answers took.',
+      ({ roundTripSeconds }) => roundTripSeconds,
+    ),
+    brokers.each(
       'millrace_broker_throttled_seconds_total',
-      "Time for which a broker's quota held a Kafka sink back.",
-      'throttledSeconds',
+      "Time for which a broker's quota held those requests back.",
+      ({ throttledSeconds }) => throttledSeconds,
     ),
   ];
 }

@@ -41,6 +41,7 @@ export class EventTime {
       return new SourceTime(index, source, idleMs, now(), restored?.[index]);
     });
     this.watermarked = this.times.filter((_, index) => plan.sources[index].watermark !== undefined);
+    for (const time of this.watermarked) stats.sources[this.times.indexOf(time)].time = time;
     const together = sourcesOfStages(plan).filter((_, stage) => plan.stages[stage].time === 'event');
     this.peers = sources.map((_, index) => {
       const all = together.filter((group) => group.has(index)).flatMap((group) => [...group]);

@@ -5,6 +5,7 @@ import type { SlotProgress } from '../../checkpoint/head.js';
 import type { GroupListener, Home, StateLog, Transactions } from '../../checkpoint/home.js';
 import { Interrupted, Unreachable } from '../../job-error.js';
 import { Kafka } from '../addon.js';
+import type { BrokerStats } from '../broker-stats.js';
 import { connect } from '../connect.js';
 import { offsetsAtEnd } from '../offsets.js';
 import { producerProperties } from '../sink.js';
@@ -22,6 +23,7 @@ export interface HomeRequest extends HomeAccess {
   readonly idPrefix: string | undefined;
   readonly division: Division;
   readonly hasState: boolean;
+  readonly brokerStats?: BrokerStats | undefined;
   /** For a new job. */
   readonly maxSlots: number | undefined;
   readonly sources: readonly Readonly<{ table: string; endpoint: KafkaSourceEndpoint }>[];

@@ -1,0 +1,129 @@
+// A real Prometheus scrapes running jobs, and is asked all that Grafana would ask it.
+import { suite } from 'uvu';
+import * as assert from 'uvu/assert';
+import { promtool, startPrometheus } from '../../tools/prometheus.js';
+import { sharedBroker } from '../support/broker.js';
+import { grafanaPath, queriesOf, readDashboard } from '../support/dashboards.js';
+import { WITH_METRICS, eventually, millrace } from '../support/millrace.js';
+
+/** The jobs of grafana/compose.yml. */
+async function startShop() {
+  const { cluster, bootstrap } = await sharedBroker();
+  await cluster.createTopic('shop-orders', { partitions: 4 });
+  await cluster.createTopic('shop-revenue');
+  return ['orders', 'revenue', 'revenue'].map((job) =>
+    millrace(['run', ...WITH_METRICS, grafanaPath('jobs', `${job}.sql`)], { KAFKA: bootstrap }),
+  );
+}
+
+/** Each row of the job's dashboard needs a job that fills all its panels. `start` gives the runs to scrape. */
+const SCENARIOS = [
+  { pipeline: 'revenue', start: startShop, rows: ['Is it keeping up?', 'Is it correct?', 'Where is the bottleneck?'] },
+];
+
+const test = suite('dashboards');
+const runs = [];
+let prometheus;
+
+test.before(async () => {
+  for (const { start } of SCENARIOS) runs.push(...(await start()));
+  const targets = await Promise.all(runs.map(async (run) => (await run.metricsUrl()).host));
+  prometheus = await startPrometheus({
+    global: { scrape_interval: '2s', evaluation_interval: '2s' },
+    rule_files: [grafanaPath('prometheus', 'alerts.yml')],
+    scrape_configs: [{ job_name: 'millrace', static_configs: [{ targets }] }],
+  });
+});
+
+test.after(async () => {
+  prometheus?.stop();
+  await Promise.all(runs.map((run) => run.signal('SIGKILL')));
+});
+
+function withVariables(expr, pipeline) {
+  const variables = { pipeline, instance: '.*', __rate_interval: '1m', __range: '1h' };
+  return expr.replace(/\$(\w+)/g, (_, name) => variables[name]);
+}
+
+/** The series of a query that have a number. A quantile or a mean of nothing has none. */
+async function seriesOf(query) {
+  const { result } = await prometheus.ask('query', { query });
+  return result.filter(({ value: [, number] }) => Number.isFinite(Number(number)));
+}
+
+function assertRunning() {
+  for (const run of runs) assert.not.ok(run.hasEnded, run.stderr);
+}
+
+async function assertShowsData({ panel, expr, legendFormat }, pipeline) {
+  const series = await eventually(`panel '${panel}' has data for ${expr}`, async () => {
+    assertRunning();
+    const found = await seriesOf(withVariables(expr, pipeline));
+    return found.length > 0 && found;
+  });
+  const legends = series.map(({ metric }) => legendFormat.replace(/{{(\w+)}}/g, (_, label) => metric[label] ?? '?!'));
+  assert.not.match(legends.join(), '?!', `the legend of '${panel}' names a label that its query drops`);
+}
+
+test("every query of the job's dashboard returns data", async () => {
+  for (const query of queriesOf(readDashboard('job'))) {
+    const scenario = SCENARIOS.find(({ rows }) => rows.includes(query.row));
+    assert.ok(scenario, `no scenario fills the row '${query.row}'`);
+    await assertShowsData(query, scenario.pipeline);
+  }
+});
+
+test("every query of the fleet's dashboard returns data", async () => {
+  for (const query of queriesOf(readDashboard('fleet'))) await assertShowsData(query);
+});
+
+test("the job's dashboard offers each job, and each of its processes", async () => {
+  const offered = async (name) => {
+    const { query } = readDashboard('job').templating.list.find((variable) => variable.name === name);
+    const [, series, label] = /^label_values\((.+), (\w+)\)$/.exec(withVariables(query, 'revenue'));
+    return prometheus.ask(`label/${label}/values`, { 'match[]': series });
+  };
+  await eventually('both jobs and both processes are offered', async () => {
+    assertRunning();
+    const [pipelines, instances] = [await offered('pipeline'), await offered('instance')];
+    return pipelines.includes('orders') && pipelines.includes('revenue') && instances.length === 2;
+  });
+});
+
+test('the rules run on real series, and healthy jobs raise no alert', async () => {
+  const rules = await eventually('each rule has run', async () => {
+    const all = (await prometheus.ask('rules')).groups.flatMap((group) => group.rules);
+    return all.every(({ health }) => health !== 'unknown') && all;
+  });
+  assert.ok(rules.length > 0);
+  for (const { name, health, lastError, state } of rules) {
+    assert.is(health, 'ok', lastError);
+    assert.is.not(state, 'firing', name);
+  }
+});
+
+test("promtool passes each process's metrics, and each series has its job's name and no address", async () => {
+  const { bootstrap } = await sharedBroker();
+  for (const run of runs) {
+    const text = await (await fetch(await run.metricsUrl())).text();
+    assert.equal(promtool(['check', 'metrics'], { input: text }), { status: 0, output: '' });
+    assert.not.match(text, bootstrap);
+    for (const series of (await run.metrics()).keys()) assert.match(series, /[{,]pipeline="\w+"}$/);
+  }
+});
+
+test('a standby is ready, as the owner is', async () => {
+  const phaseOf = async (run) =>
+    [...(await run.metrics())].find(([series, value]) => series.startsWith('millrace_phase') && value)[0];
+  await eventually('one process of the job stands by, and all are ready', async () => {
+    assertRunning();
+    const phases = await Promise.all(runs.map(phaseOf));
+    const statuses = await Promise.all(runs.map((run) => run.probe('/readyz')));
+    return (
+      phases.includes('millrace_phase{phase="standby",pipeline="revenue"}') &&
+      statuses.every((status) => status === 200)
+    );
+  });
+});
+
+test.run();
