@@ -1,3 +1,4 @@
+import { changeRows } from './change-rows.js';
 import { CHUNJUN_FORMATS } from './chunjun/formats.js';
 import { discarded } from './discarded.js';
 import type { Format } from './format.js';
@@ -6,4 +7,11 @@ import { printed } from './printed/format.js';
 import { textTable } from './text-table.js';
 
 /** Formats that the planner or a connector chooses, and that no script can name. */
-export const INTERNAL_FORMATS: readonly Format[] = [textTable, generated, printed, discarded, ...CHUNJUN_FORMATS];
+export const INTERNAL_FORMATS: readonly Format[] = [
+  textTable,
+  generated,
+  printed,
+  discarded,
+  changeRows,
+  ...CHUNJUN_FORMATS,
+];

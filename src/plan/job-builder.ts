@@ -1,4 +1,5 @@
 import type { SinkEndpoint } from '../connectors/endpoints.js';
+import { CHANGE_MARKS } from '../formats/change-rows.js';
 import { formatNamed } from '../formats/formats.js';
 import type { Name, TableName } from '../sql/ast.js';
 import type { Query } from '../sql/query-ast.js';
@@ -31,7 +32,7 @@ import { planQuery } from './queries/query.js';
 import { RegistrySlots } from './registry-slots.js';
 import { project } from './relations/project.js';
 import { type Relation, columnAt } from './relations/relation.js';
-import { type Display, jsonLinesSink, tableSink } from './result-sink.js';
+import { type Display, needsKindColumn, resultSink } from './result-sink.js';
 import type { Settings } from './settings.js';
 import { withSharedExpressions } from './share.js';
 import { type Table, refuseRepeated } from './table.js';
@@ -42,8 +43,6 @@ import type { UserFunction } from './user-function.js';
 const LENGTH_ENFORCER = 'table.exec.sink.type-length-enforcer';
 const NESTED_ENFORCER = 'table.exec.sink.nested-constraint-enforcer';
 const ENFORCERS = [LENGTH_ENFORCER, NESTED_ENFORCER] as const;
-
-const KIND_NAMES = ['+I', '-U', '+U', '-D'];
 
 const typingFor = (settings: Settings, catalog: Catalog, onCall?: (called: UserFunction) => void) =>
   new Typing(
@@ -168,9 +167,10 @@ export class JobBuilder {
   addQuery(query: Query, display: Display): void {
     const { at } = query;
     const { relation, columns } = this.plan(query);
-    const shown = relation.isUpdating ? [{ name: 'op', expression: this.kindColumn(at), at }, ...columns] : columns;
+    const showsKind = relation.isUpdating && needsKindColumn(display);
+    const shown = showsKind ? [{ name: 'op', expression: this.kindColumn(at), at }, ...columns] : columns;
     const maxTextWidth = this.settings['table.display.max-column-width'];
-    const result = display === 'table' ? tableSink(shown, this.typing, maxTextWidth) : jsonLinesSink(shown, at);
+    const result = resultSink(display, shown, { typing: this.typing, maxTextWidth, at });
     const bound = { ...result, acceptsUpdates: true } as const;
     const sink = this.sinks.push({ table: undefined, bound, settings: this.settings }) - 1;
     this.feed(project(relation, shown), result.columns, sink, at);
@@ -238,12 +238,12 @@ export class JobBuilder {
 
   /** A column that shows each row's kind of change. */
   private kindColumn(at: Position): Typed {
-    const conditions = KIND_NAMES.slice(0, -1).map((_, kind) =>
+    const conditions = CHANGE_MARKS.slice(0, -1).map((_, kind) =>
       this.typing.call('=', [CHANGE_KIND, literal(kind, INT)], at),
     );
     return this.typing.choose(
       conditions,
-      KIND_NAMES.map((name) => literal(name, STRING)),
+      CHANGE_MARKS.map((name) => literal(name, STRING)),
       'op',
       at,
     );

@@ -1,5 +1,6 @@
 // Where the rows of a bare SELECT go.
 import type { SinkEndpoint } from '../connectors/endpoints.js';
+import { changeRowsPlan } from '../formats/change-rows.js';
 import type { FormatPlan } from '../formats/format.js';
 import { json } from '../formats/json/format.js';
 import { layOutTable, textTable } from '../formats/text-table.js';
@@ -12,7 +13,8 @@ import { type Typed, column } from './expression.js';
 import type { NamedExpression } from './job-plan.js';
 import type { Typing } from './typing.js';
 
-export type Display = 'table' | 'json-lines';
+/** The last two are for a program that applies each change: with its values as they are, or cast to text. */
+export type Display = 'table' | 'json-lines' | 'changes' | 'text-changes';
 
 export interface ResultSink extends BoundTable<SinkEndpoint> {
   readonly columns: readonly NamedExpression[];
@@ -50,7 +52,7 @@ function linesSink(columns: readonly NamedExpression[], value: FormatPlan, heade
   return { endpoint: { kind: 'stdout', header, footer }, writesLines: true, records, columns };
 }
 
-export function jsonLinesSink(queryColumns: readonly QueryColumn[], at: Position): ResultSink {
+function jsonLinesSink(queryColumns: readonly QueryColumn[], at: Position): ResultSink {
   const columns = readBack(queryColumns);
   const plainDecimals = { key: { text: 'encode.decimal-as-plain-number', at }, value: { text: 'true', at } };
   const settings = json.configure({
@@ -62,8 +64,24 @@ export function jsonLinesSink(queryColumns: readonly QueryColumn[], at: Position
   return linesSink(columns, { name: json.name, settings });
 }
 
-export function tableSink(queryColumns: readonly QueryColumn[], typing: Typing, maxTextWidth: number): ResultSink {
+function tableSink(queryColumns: readonly QueryColumn[], typing: Typing, maxTextWidth: number): ResultSink {
   const { settings, header, footer } = layOutTable(fieldsOf(readBack(queryColumns)), maxTextWidth);
   const columns = readBack(queryColumns, (value, at) => typing.cast(value, STRING, at));
   return linesSink(columns, { name: textTable.name, settings }, header, footer);
+}
+
+/** Whether an updating query gets a column for each row's kind of change. */
+export const needsKindColumn = (display: Display): boolean => display === 'table' || display === 'json-lines';
+
+export function resultSink(
+  display: Display,
+  queryColumns: readonly QueryColumn[],
+  { typing, maxTextWidth, at }: Readonly<{ typing: Typing; maxTextWidth: number; at: Position }>,
+): ResultSink {
+  if (display === 'table') return tableSink(queryColumns, typing, maxTextWidth);
+  if (display === 'json-lines') return jsonLinesSink(queryColumns, at);
+  const columns = readBack(queryColumns, (value, place) =>
+    display === 'changes' ? value : typing.cast(value, STRING, place),
+  );
+  return linesSink(columns, changeRowsPlan(fieldsOf(columns), at));
 }

@@ -13,10 +13,12 @@ const SLOTS = 'pipeline.max-parallelism';
 /** What a job has only one of. */
 export type JobSettings = Omit<JobWishes, 'mayBeNamedLater'>;
 
+const NO_JOB: JobSettings = { name: undefined, interval: undefined, slots: undefined };
+
 /** The settings at one point of a script. Each query has those above it, but a job has one name and one time zone. */
 export class ScriptSettings {
   /** Of each, the first that a query had. */
-  ofJob: JobSettings = { name: undefined, interval: undefined, slots: undefined };
+  ofJob = NO_JOB;
   private readonly pairs = new Map<string, OptionPair>();
   private ofFirstQuery: Settings | undefined;
 
@@ -58,6 +60,12 @@ export class ScriptSettings {
     }
     this.settleJob(at);
     return settings;
+  }
+
+  /** The next query begins another job. */
+  forgetQueries(): void {
+    this.ofFirstQuery = undefined;
+    this.ofJob = NO_JOB;
   }
 
   /** Those of a job whose first query stood here. */

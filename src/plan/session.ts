@@ -10,7 +10,7 @@ import type { Path } from './databases.js';
 import { Definitions } from './definitions.js';
 import { withDurability } from './durability.js';
 import { JobBuilder, fieldsOf } from './job-builder.js';
-import type { JobPlan } from './job-plan.js';
+import type { JobOutline, JobPlan } from './job-plan.js';
 import type { Display } from './result-sink.js';
 import { type JobSettings, ScriptSettings } from './script-settings.js';
 import { answer } from './show.js';
@@ -26,6 +26,8 @@ export interface PlanOptions {
   readonly name?: string | undefined;
   /** The plan is only looked at, so a job that needs a name and has none gets a notice, and is not refused. */
   readonly mayBeNamedLater?: boolean;
+  /** Each error is seen before the next statement is written, so a refused one leaves no mark on its name. */
+  readonly isInteractive?: boolean;
   /** Gets the plan of each EXPLAIN. */
   readonly explain?: (plan: JobPlan) => void;
 }
@@ -70,6 +72,7 @@ export class Session {
       this.checkPlace(statement);
       this.carryOut(statement);
     } catch (error) {
+      if (this.options.isInteractive) throw error;
       const what = DEFINED.get(statement.kind);
       if (what !== undefined && 'name' in statement) this.definitions.markRefused({ what, name: statement.name });
       if (statement.kind === 'broken' && statement.declared) this.definitions.markRefused(statement.declared);
@@ -82,6 +85,18 @@ export class Session {
     if (this.openSet !== undefined) throw new ScriptError('this statement set never ends', this.openSet, 'add END;');
     const job = this.job ?? this.emptyJob;
     return job && this.complete(job, this.settings.ofJob, this.options.mayBeNamedLater ?? false);
+  }
+
+  /** Plans queries as a job of their own. Whether or not they are refused, the next ones start afresh. */
+  planAlone(queries: readonly Statement[]): JobOutline {
+    try {
+      for (const query of queries) this.execute(query);
+      return (this.job as JobBuilder).build();
+    } finally {
+      this.job = this.kindOfJob = undefined;
+      this.writers.clear();
+      this.settings.forgetQueries();
+    }
   }
 
   private complete(job: JobBuilder, settings: JobSettings, mayBeNamedLater: boolean): JobPlan {

@@ -127,7 +127,7 @@ function parseOther(tokens: TokenStream): Statement {
 }
 
 /** Gives undefined at the end of the file. */
-function parseStatement(tokens: TokenStream): Statement | undefined {
+export function parseStatement(tokens: TokenStream): Statement | undefined {
   let declared: CreateHead | undefined;
   try {
     while (tokens.accept(';'));

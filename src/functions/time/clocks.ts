@@ -33,7 +33,7 @@ const timeOfDay = (zone: TimeZone): number => millisOfDayAt(wallClock(zone));
 export const CLOCKS: readonly ScalarFunction[] = [
   clock('CURRENT_TIMESTAMP', 'The present instant.', INSTANT, now),
   clock('NOW()', 'The same as `CURRENT_TIMESTAMP`.', INSTANT, now),
-  clock('CURRENT_ROW_TIMESTAMP()', 'The present instant, read anew for each row.', INSTANT, Date.now),
+  clock('CURRENT_ROW_TIMESTAMP()', 'The present instant, read anew for each row.', INSTANT, () => Date.now()),
   clock('PROCTIME()', 'The instant at which the row is processed.', INSTANT, now),
   clock('LOCALTIMESTAMP', "The present date and time in the session's zone.", Type.timestamp(3), wallClock),
   clock('CURRENT_DATE', "Today in the session's zone.", Type.DATE, (zone) => epochDayAt(wallClock(zone))),
