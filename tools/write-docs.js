@@ -5,6 +5,7 @@ import { fileURLToPath } from 'node:url';
 import { COMMANDS } from '#dist/cli/commands.js';
 import { usageOf } from '#dist/cli/help.js';
 import { COMMON_FLAGS } from '#dist/cli/log-format.js';
+import { clientOptions } from '#dist/cli/shell/client-settings.js';
 import { ownProperties } from '#dist/connectors/kafka/own-properties.js';
 import { JAVA_PROPERTIES } from '#dist/connectors/kafka/java-properties.js';
 import { SYNC_PARAMETERS } from '#dist/connectors/chunjun/parameters.js';
@@ -125,6 +126,7 @@ function sections() {
     ),
     aggregates: aggregateTable(),
     settings: optionTable(settingOptions),
+    'shell settings': optionTable(clientOptions),
     'tuning keys': `${TUNING_PREFIXES.map((prefix) => code(prefix.replace(/\.$/, '.*'))).join(', ')}.`,
     'metric families': metricTables(),
     ...tablesOf(readResults(PUBLISHED_RESULTS)),

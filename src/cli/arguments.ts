@@ -13,7 +13,7 @@ interface FlagValues {
 type Flags<Kinds extends Record<string, keyof FlagValues>> = { [Name in keyof Kinds]?: FlagValues[Kinds[Name]] };
 
 /** As in Flink's SQL client. */
-const SHORT_NAMES: Record<string, { short: string } | undefined> = { init: { short: 'i' } };
+const SHORT_NAMES: Record<string, { short: string } | undefined> = { init: { short: 'i' }, file: { short: 'f' } };
 
 /** Reads flags, and the arguments between them. */
 export function parseFlags<const Kinds extends Record<string, keyof FlagValues>>(args: string[], kinds: Kinds) {

@@ -57,16 +57,18 @@ export function clusterOptions(flags: ClusterFlags): Map<string, string> {
   return new Map([...properties].map(([name, value]) => [PROPERTIES + name, value]));
 }
 
-/** Spelled as in a script, so that a refusal can point at it with its secret masked. */
-function pairOf([key, value]: [string, string]): OptionPair {
-  const start = `'${key}' = `;
-  const file = { name: '--property', text: `${start}'${value.replaceAll("'", "''")}'` };
-  return { key: { text: key, at: { file, offset: 0 } }, value: { text: value, at: { file, offset: start.length } } };
+/** Spelled as in a script, so that a refusal can point at one with its secret masked. */
+export function optionPairs(options: ReadonlyMap<string, string>, flag: string): OptionPair[] {
+  return [...options].map(([key, value]) => {
+    const start = `'${key}' = `;
+    const file = { name: flag, text: `${start}'${value.replaceAll("'", "''")}'` };
+    return { key: { text: key, at: { file, offset: 0 } }, value: { text: value, at: { file, offset: start.length } } };
+  });
 }
 
 /** What `connect` takes. The properties are checked, translated and filled in as those of a table are. */
 export function clusterClient(flags: ClusterFlags, role: ClientRole, notify: Notify): ClientSettings {
-  const pairs = [...clusterOptions(flags)].map(pairOf);
+  const pairs = optionPairs(clusterOptions(flags), '--property');
   const given = new GivenOptions(pairs, pairs[0].key.at);
   const table = { name: 'cluster', physicalFields: [], primaryKey: undefined, writtenMetadata: [], parallelism: 1 };
   return clientProperties({ ...table, given, notify }, role);

@@ -14,10 +14,16 @@ export interface Command {
   /** The page of docs/ that says more. */
   readonly page: string;
   /** A command loads only its own code. Unless it gives a status or throws, it is done. */
-  load(): Promise<(args: string[], log: Log) => Status | Promise<void>>;
+  load(): Promise<(args: string[], log: Log) => Status | Promise<Status | void>>;
 }
 
 const INIT = { '-i, --init FILE': 'shared declarations, read before each script; may be repeated' };
+
+const CLUSTER = {
+  '--bootstrap-server HOST:PORT': 'where the cluster is',
+  '--property NAME=VALUE': "a property of Kafka's Java client, such as security.protocol=SSL; may be repeated",
+  '--command-config FILE': 'a file of such properties',
+};
 
 export const COMMANDS: readonly Command[] = [
   {
@@ -67,6 +73,59 @@ export const COMMANDS: readonly Command[] = [
     },
     page: 'explain.md',
     load: async () => (await import('./explain.js')).explain,
+  },
+  {
+    name: 'test',
+    takes: '[options] [PATH...]',
+    doc: 'run scripts on fixture files, and compare their rows; connects to nothing',
+    flags: {
+      '--update': 'write the expected files where they are missing or differ',
+      '--now INSTANT': 'where the clock stands (default: 2025-01-01T00:00:00Z)',
+      ...INIT,
+    },
+    examples: {
+      'millrace test': 'run every test under this folder',
+      'millrace test job.sql': 'run the cases in job.test/',
+      'millrace test --update job.test/late-orders': 'accept what the job writes in one case',
+    },
+    page: 'test.md',
+    load: async () => (await import('./test.js')).test,
+  },
+  {
+    name: 'shell',
+    takes: '[options]',
+    doc: 'enter statements, and watch queries run; commits no offsets',
+    flags: {
+      '-i, --init FILE': 'statements to carry out first; may be repeated',
+      '-f, --file FILE': 'carry out this file instead of prompting',
+      '--history FILE': 'where statements are remembered (default: ~/.millrace_history)',
+      '--workers N': 'worker threads of each query (default: 1)',
+    },
+    examples: {
+      'millrace shell -i tables.sql': 'explore the tables that a file declares',
+      'millrace shell -i tables.sql -f report.sql': 'run queries one after another, and print their rows',
+    },
+    page: 'shell.md',
+    load: async () => (await import('./shell.js')).shell,
+  },
+  {
+    name: 'infer',
+    takes: '[options] TOPIC',
+    doc: 'sample a topic, and print a CREATE TABLE that reads it; commits no offsets',
+    flags: {
+      ...CLUSTER,
+      '--schema-registry URL': 'where the schemas of framed Avro, Protobuf or JSON are',
+      '--registry-option NAME=VALUE': 'an option of the registry, such as basic-auth.user-info; may be repeated',
+      '--records N': 'about how many records to sample (default: 1000)',
+      '--table NAME': "the table's name (default: the topic's)",
+    },
+    examples: {
+      'millrace infer orders --bootstrap-server localhost:9092': 'see what a topic holds',
+      'millrace infer orders --command-config client.properties --schema-registry https://registry:8081':
+        'log in as the file says, and look schemas up',
+    },
+    page: 'infer.md',
+    load: async () => (await import('./infer.js')).infer,
   },
   {
     name: 'demo',

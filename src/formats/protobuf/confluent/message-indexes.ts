@@ -37,7 +37,7 @@ export class IndexReader {
   private readonly nodes: readonly Node[];
 
   constructor(
-    private readonly heap: Heap,
+    private readonly heap: Pick<Heap, 'bytes'>,
     declarations: Protobuf.Namespace,
   ) {
     this.nodes = nodesIn(declarations);
