@@ -1,7 +1,6 @@
 import { parse } from 'node:path';
 import type { Log } from '../io/log.js';
 import type { JobPlan } from '../plan/job-plan.js';
-import { withCutOver } from '../plan/moving/cut-over.js';
 import { planScript } from '../plan/plan-script.js';
 import { defaultWorkers } from '../runtime/cpu-quota.js';
 import type { JobStats } from '../runtime/job-stats.js';
@@ -73,10 +72,7 @@ export async function run(args: string[], log: Log): Promise<void> {
   const { plan, cutOverMs } = moved(planned, flags, log);
 
   const identity = { name, isNamed: plan.name !== undefined, dropsState: flags['drop-state'], scriptPaths };
-  const job = new Job(
-    { ...plan, work: withCutOver(plan.work, cutOverMs) },
-    { ...identity, workers, metrics, memoryBytes, log },
-  );
+  const job = new Job(plan, { ...identity, cutOverMs, workers, metrics, memoryBytes, log });
   standardError.job = name;
   stopOnSignal(() => job.stop(), log);
   await job.run();

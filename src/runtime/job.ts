@@ -5,6 +5,7 @@ import { type OpenRegistries, StoppedWaiting } from '../io/registry/registries.j
 import { OutputClosed } from '../io/sink.js';
 import type { Source } from '../io/source.js';
 import type { JobPlan } from '../plan/job-plan.js';
+import { withCutOver } from '../plan/moving/cut-over.js';
 import { UserModuleError, loadUserFunctions } from '../worker/user-functions.js';
 import { type Openers, budgetOf } from './endpoints.js';
 import { JobStats } from './job-stats.js';
@@ -23,6 +24,8 @@ export interface JobSettings {
   readonly dropsState?: boolean | undefined;
   /** For the commands that messages suggest. */
   readonly scriptPaths?: readonly string[] | undefined;
+  /** On a first start: the windows that end by this time, on the wall clock, are not written. */
+  readonly cutOverMs?: number | undefined;
   readonly workers: number;
   readonly metrics: ListenAddress | undefined;
   /** What the process may use, if not what its container allows. */
@@ -94,7 +97,9 @@ export class Job {
       budgetBytes: stats.budgetBytes,
       stateLimitBytes,
       registries,
-      openPool: () => new WorkerPool(plan.work, settings.workers, stateLimitBytes, stats.workers),
+      cutOverMs: settings.cutOverMs,
+      openPool: (cutOverMs) =>
+        new WorkerPool(withCutOver(plan.work, cutOverMs), settings.workers, stateLimitBytes, stats.workers),
     };
     if (settings.isNamed && plan.durability.home !== undefined) {
       const { openNamedJob } = await import('./checkpoints/open-named-job.js');

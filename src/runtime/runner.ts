@@ -17,8 +17,10 @@ export interface Surroundings extends Openers {
   readonly stateLimitBytes: number;
   /** For a job that uses any. */
   readonly registries?: Registries | undefined;
-  /** Gives workers that hold no state. */
-  openPool(): OpenPool;
+  /** That of `--cut-over`. A job that resumes keeps the one of its first start instead. */
+  readonly cutOverMs?: number | undefined;
+  /** Gives workers that hold no state, and write no window that ends by the cut-over. */
+  openPool(cutOverMs: number | undefined): OpenPool;
 }
 
 /** One of the two ways to run a job: with a name and checkpoints, or without. */

@@ -22,7 +22,7 @@ export class UnnamedJob implements Runner {
   async run(): Promise<void> {
     const { around, endpoints } = this;
     // The workers start while the clients connect.
-    const pool = around.openPool();
+    const pool = around.openPool(around.cutOverMs);
     let commits: NodeJS.Timeout | undefined;
     try {
       await endpoints.open(around);

@@ -5,7 +5,17 @@ import * as assert from 'uvu/assert';
 import { sharedBroker, uniqueName } from '../support/broker.js';
 import { BOUNDED, copyJob, numbered } from '../support/copy-job.js';
 import { runToEnd, scratchFile, start } from '../support/millrace.js';
-import { MOVE_KINDS, prepareMove } from '../support/moves.js';
+import {
+  EVENT_COLUMNS,
+  MOVE_KINDS,
+  SUM_COLUMNS,
+  events,
+  expectedSums,
+  prepareMove,
+  sumsOf,
+  timeAt,
+} from '../support/moves.js';
+import { EXACTLY_ONCE, namedJob, stopCleanly } from '../support/named-jobs.js';
 import { kafkaTable } from '../support/offline.js';
 import { startRegistry } from '../support/registry.js';
 import { avroOptions } from '../support/registry-tables.js';
@@ -21,6 +31,35 @@ for (const kind of MOVE_KINDS) {
     assert.equal(written, expected);
   });
 }
+
+test('a cut-over holds after a restart without the flag, or with another', async () => {
+  const job = await namedJob({ inputConfig: { 'retention.ms': '-1' } });
+  const script = `
+    CREATE TABLE src (${EVENT_COLUMNS}) ${job.sourceWith()};
+    CREATE TABLE dst (${SUM_COLUMNS}) ${job.sinkWith(EXACTLY_ONCE)};
+    INSERT INTO dst ${sumsOf('src')};`;
+  async function runOver(from, to, flags) {
+    await job.cluster.write(job.input, events(from, to, 1));
+    const run = job.start(script, flags);
+    await run.until('it has a checkpoint of all', async () => (await job.committed())[0] === to);
+    await stopCleanly(run);
+    return run.stderr;
+  }
+  await runOver(0, 25, ['--cut-over', timeAt(60)]);
+  assert.match(await runOver(25, 45), `the windows that end after ${timeAt(60)}`);
+  assert.match(await runOver(45, 95, ['--cut-over', timeAt(10)]), 'counts on a first start only');
+  assert.equal(await job.reader.readValues(job.output), expectedSums(70, 90));
+});
+
+test('--start-from counts on a first start only', async () => {
+  const job = await namedJob();
+  await job.cluster.write(job.input, numbered(0, 4));
+  await job.cluster.commit(job.group, job.input, [2]);
+  await job.runToEnd(job.script({ source: BOUNDED }), ['--start-from', 'group-offsets']);
+  await job.cluster.write(job.input, numbered(4, 5));
+  await job.runToEnd(job.script({ source: BOUNDED }), ['--start-from', 'earliest-offset']);
+  assert.equal(await job.ids(), [2, 3, 4]);
+});
 
 test('--start-from group-offsets fails if the group has none, where the script would start afresh', async () => {
   const job = await copyJob();

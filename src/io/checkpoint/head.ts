@@ -41,6 +41,8 @@ export interface Head {
   /** Every source table, with those of its partitions that belong to the slot. */
   readonly tables: readonly StoredTable[];
   readonly stages: readonly StoredStage[];
+  /** The `--cut-over` of the job's first start, on the wall clock. */
+  readonly cutOverMs?: number;
 }
 
 /** A record that a user has told the job to step over. */

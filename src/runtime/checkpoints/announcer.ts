@@ -1,6 +1,7 @@
 import type { Head } from '../../io/checkpoint/head.js';
 import type { Log } from '../../io/log.js';
 import type { JobPlan } from '../../plan/job-plan.js';
+import { cutOverText } from '../../plan/moving/cut-over.js';
 import type { RestoredStage } from '../keyed/stage-driver.js';
 import { type JobIdentity, commandFor } from './job-identity.js';
 import type { TableNames } from './table-names.js';
@@ -12,6 +13,7 @@ export interface Takeover {
   readonly tableNames: readonly TableNames[];
   readonly losses: readonly string[];
   readonly stages: readonly RestoredStage[];
+  readonly givenCutOverMs: number | undefined;
 }
 
 /** Says in the log what a named job is doing, each time that this changes. */
@@ -53,6 +55,7 @@ export class Announcer {
         : `; to start it afresh, stop it and run: ${commandFor(this.identity, 'reset')}`;
       this.say(`resumes from checkpoint ${last.number} of ${new Date(last.takenAtMs).toISOString()}${part}${afresh}`);
       this.tellOfEdits(takeover);
+      if (!this.hasWorked) this.tellOfCutOver(last.cutOverMs, takeover.givenCutOverMs);
     }
     this.doing = 'working';
     this.hasWorked = true;
@@ -69,6 +72,12 @@ export class Announcer {
     stages.forEach(({ time }, stage) => {
       if (time === undefined) log.warn(`${plan.work.stages[stage].name} is new, and has not seen the rows before now`);
     });
+  }
+
+  private tellOfCutOver(keptMs: number | undefined, givenMs: number | undefined): void {
+    if (givenMs !== undefined && givenMs !== keptMs) this.log.warn('--cut-over counts on a first start only');
+    if (keptMs !== undefined)
+      this.say(`keeps its cut-over, and writes the windows that end after ${cutOverText(keptMs)}`);
   }
 
   private say(what: string): void {

@@ -30,6 +30,7 @@ export interface LedgerParts {
   readonly tableNames: readonly TableNames[];
   /** For each stage. */
   readonly operators: readonly StoredOperator[];
+  readonly cutOverMs?: number | undefined;
 }
 
 export interface Gathered {
@@ -91,7 +92,8 @@ export class Ledger {
 
   /** The heads that differ from the last ones, and tombstones for the skips that are passed. */
   recordsOf(cut: Cut, { stages: times, takenAtMs, chunkBytes, hasOthers }: Gathered): ProgressRecord[] {
-    const stages = this.parts.operators.map((operator, stage) => ({ ...times[stage], operator }));
+    const { operators, cutOverMs } = this.parts;
+    const stages = operators.map((operator, stage) => ({ ...times[stage], operator }));
     const contents = [...this.parts.progress.keys()].map((slot) => ({ slot, tables: this.tablesIn(slot, cut) }));
     const changed = contents.filter(({ slot, tables }) => {
       const last = this.heads.get(slot);
@@ -99,7 +101,7 @@ export class Ledger {
     });
     const number = 1 + Math.max(0, ...[...this.heads.values()].map((head) => head.number));
     const records = (changed.length === 0 && hasOthers ? contents : changed).flatMap(({ slot, tables }) => {
-      const head = { number, takenAtMs, tables, stages };
+      const head = { number, takenAtMs, tables, stages, ...(cutOverMs !== undefined && { cutOverMs }) };
       this.heads.set(slot, head);
       return headRecords(slot, head, chunkBytes);
     });

@@ -39,8 +39,9 @@ export class Term implements SlotWatcher {
   readonly endpoints: Endpoints;
   /** When its loop began. */
   runningSinceMs: number | undefined;
-  private readonly pool: OpenPool;
-  private readonly follower: StateFollower;
+  private cutOverMs: number | undefined;
+  private pool: OpenPool;
+  private follower: StateFollower;
   /** These end what waits: for slots, and for anything before the loop. */
   private readonly standingBy = new AbortController();
   private readonly preparing = new AbortController();
@@ -52,7 +53,8 @@ export class Term implements SlotWatcher {
   constructor(private readonly parts: TermParts) {
     const { around, home } = parts;
     this.endpoints = new Endpoints(around.plan, around.stats, around.log);
-    this.pool = around.openPool();
+    this.cutOverMs = around.cutOverMs;
+    this.pool = around.openPool(this.cutOverMs);
     this.follower = new StateFollower(home, this.pool, around.clock);
   }
 
@@ -116,6 +118,7 @@ export class Term implements SlotWatcher {
       if (slots.hasJoined) this.enter('restoring');
       const [{ head }] = await home.readProgress([0], signal);
       const { operators } = inherit(around.plan, head, identity);
+      await this.keepCutOverOf(head);
       while (!signal.aborted) {
         if (operators.length > 0) await this.follower.catchUp(operators, signal);
         if (slots.hasJoined && !signal.aborted) {
@@ -144,15 +147,40 @@ export class Term implements SlotWatcher {
     const found = await home.readProgress(share, signal);
     const heads = found.flatMap(({ head }) => head ?? []);
     const { operators, losses } = inherit(plan, heads.find(({ stages }) => stages.length > 0) ?? heads[0], identity);
+    await this.keepCutOverOf(heads.at(0));
     const state = await this.restoreState(share[0] === 0 ? found[0].head : undefined, operators, signal);
 
     const tableNames = tableNamesOf(plan, heads);
     const progress = new Map(share.map((slot, index) => [slot, found[index]]));
-    const ledger = new Ledger({ slotCount: home.slotCount, progress, tableNames, operators });
+    const ledger = new Ledger({
+      slotCount: home.slotCount,
+      progress,
+      tableNames,
+      operators,
+      cutOverMs: this.cutOverMs,
+    });
     await this.openEndpoints(ledger, transactions);
     signal.throwIfAborted();
-    announcer.takeOver({ share, heads, tableNames, losses, plan, stages: state.stages });
+    announcer.takeOver({
+      share,
+      heads,
+      tableNames,
+      losses,
+      plan,
+      stages: state.stages,
+      givenCutOverMs: around.cutOverMs,
+    });
     return this.createLoop({ ledger, transactions, restoredStages: state.stages, orphans: state.orphans });
+  }
+
+  /** The workers were started before the checkpoint was read, and the cut-over is compiled into them. */
+  private async keepCutOverOf(head: Head | undefined): Promise<void> {
+    if (head === undefined || head.cutOverMs === this.cutOverMs) return;
+    const { around, home } = this.parts;
+    await Promise.all([this.pool.close(), this.follower.close()]);
+    this.cutOverMs = head.cutOverMs;
+    this.pool = around.openPool(this.cutOverMs);
+    this.follower = new StateFollower(home, this.pool, around.clock);
   }
 
   /** While an edit that adds or removes all state is rolled out, old and new processes would divide the work unalike. */
