@@ -2,7 +2,8 @@
 import type { Finding, Verdict } from '../plan/check-script.js';
 import { lineAndColumn } from '../sql/script-error.js';
 import { hideFilledValues } from '../sql/secrets.js';
-import { printable, widthOf } from '../types/terminal-text.js';
+import { printable } from '../types/terminal-text.js';
+import { alignedTable } from './aligned-table.js';
 import { renderDiagnostic } from './render-diagnostic.js';
 
 export interface CheckedFile extends Verdict {
@@ -35,16 +36,9 @@ function describeState({ isJob, state }: CheckedFile): string {
   return isJob && state !== undefined ? [...new Set(state)].join(', ') || 'none' : '';
 }
 
-function table(rows: readonly (readonly string[])[]): string {
-  const shown = rows.map((cells) => cells.map(printable));
-  const widths = shown[0].map((_, column) => shown.reduce((most, cells) => Math.max(most, widthOf(cells[column])), 0));
-  const padded = (cell: string, column: number) => cell + ' '.repeat(widths[column] - widthOf(cell));
-  return shown.map((cells) => `${cells.map(padded).join('  ').trimEnd()}\n`).join('');
-}
-
 export function renderTable(files: readonly CheckedFile[]): string {
   const rows = files.map((file) => [file.path, statusOf(file), describeState(file), describeBlockers(file)]);
-  return table([['file', 'status', 'state', 'blocked by'], ...rows]);
+  return alignedTable([['file', 'status', 'state', 'blocked by'], ...rows]);
 }
 
 /** What is found in shared declarations is told once, however many files it blocks. */

@@ -4,6 +4,7 @@ import type { ClientSettings } from '../connectors/kafka/client-properties.js';
 import { MAX_DEAD_LETTER_BYTES } from '../connectors/kafka/dead-letter.js';
 import type { KafkaSinkEndpoint } from '../connectors/kafka/endpoints.js';
 import { PLAIN_PROPERTIES } from '../connectors/kafka/java-properties.js';
+import { includesTopic } from '../connectors/kafka/topic-choice.js';
 import { type Position, ScriptError } from '../sql/script-error.js';
 import type { Notify } from './bind-table.js';
 
@@ -69,10 +70,7 @@ function requireSameProperties(first: Participant, other: Participant): void {
 }
 
 function mayShareTopic(one: KafkaSinkEndpoint, other: KafkaSinkEndpoint): boolean {
-  if (one.topicPattern === undefined) {
-    const pattern = other.topicPattern === undefined ? undefined : new RegExp(other.topicPattern, 'u');
-    return one.topics.some((topic) => other.topics.includes(topic) || pattern?.test(topic));
-  }
+  if (one.topicPattern === undefined) return one.topics.some((topic) => includesTopic(other, topic));
   return other.topicPattern !== undefined || mayShareTopic(other, one);
 }
 

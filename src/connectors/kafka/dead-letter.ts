@@ -6,6 +6,7 @@ import { clientProperties } from './client-properties.js';
 import type { KafkaSinkEndpoint, TopicChoice } from './endpoints.js';
 import { TOPIC_NAME } from './options.js';
 import { PROPERTIES } from './own-properties.js';
+import { includesTopic } from './topic-choice.js';
 
 export const DEAD_LETTER_OPTION = 'scan.dead-letter.topic';
 
@@ -32,10 +33,7 @@ export function describeDeadLetters(table: TableRequest, read: TopicChoice): Kaf
   const { given } = table;
   const topic = given.read(deadLetterOptions)[DEAD_LETTER_OPTION];
   if (topic === undefined) return undefined;
-  if (
-    read.topics.includes(topic) ||
-    (read.topicPattern !== undefined && new RegExp(read.topicPattern, 'u').test(topic))
-  ) {
+  if (includesTopic(read, topic)) {
     const message = 'the table reads this topic, so its dead letters would go round for ever';
     throw new ScriptError(message, given.positionOf(DEAD_LETTER_OPTION), 'name a topic that it does not read');
   }

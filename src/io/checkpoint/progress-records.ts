@@ -19,6 +19,7 @@ const FORMAT_VERSION = 1;
 const enum Kind {
   HEAD = 0,
   SKIP = 1,
+  RESET = 2,
 }
 
 const KEY_PREFIX_BYTES = 2;
@@ -65,6 +66,13 @@ export function headRecords(slot: number, head: Head, chunkBytes: number): Progr
 export const skipRecord = (slot: number, { topic, partition, offset }: Skip): ProgressRecord => ({
   slot,
   key: keyOf(Kind.SKIP, [topic, partition, offset]),
+  value: Buffer.from(packr.pack({})),
+});
+
+/** It stands in each slot for as long as `millrace reset` is at work. */
+export const resetRecord = (slot: number): ProgressRecord => ({
+  slot,
+  key: keyOf(Kind.RESET, []),
   value: Buffer.from(packr.pack({})),
 });
 
@@ -142,6 +150,8 @@ export class ProgressTable {
 
 function partsOf(key: Buffer): unknown[] {
   const [version, kind] = key;
+  if (version === FORMAT_VERSION && kind === Kind.RESET)
+    throw new Error("a 'millrace reset' has not finished; run it again");
   const isOfOurKind = kind === Kind.HEAD || kind === Kind.SKIP;
   if (version > FORMAT_VERSION && isOfOurKind)
     throw new Error(`it has format version ${version}, and this release of Millrace reads up to ${FORMAT_VERSION}`);

@@ -10,6 +10,7 @@ import { RecordRefused, type Sink, type SinkBatch } from '../sink.js';
 import { Kafka, type KafkaFailure, PARTITIONERS, type PartitionFailure, addon } from './addon.js';
 import { BatchWriter, EVENT_POLL_INTERVAL_MS, type Refusal, WRITER_PROPERTIES } from './batch-writer.js';
 import { type Connection, REQUEST_TIMEOUT_MS, connect, disconnect } from './connect.js';
+import { failIfForbidden, missingPermission } from './job/permissions.js';
 import { ReducingSink } from './reducing-sink.js';
 import { partitionsOf } from './topics.js';
 
@@ -41,14 +42,15 @@ async function openOwnProducer(endpoint: KafkaSinkEndpoint, context: SinkContext
 }
 
 /** Gives its number of partitions. Asking for a topic creates it where the broker allows that, which takes a moment. */
-async function awaitTopic(producer: Producer, topic: string, table: string): Promise<number> {
+async function awaitTopic(connection: Connection<Producer>, topic: string, table: string): Promise<number> {
   const deadline = performance.now() + REQUEST_TIMEOUT_MS;
   while (performance.now() < deadline) {
-    const { length } = await partitionsOf(producer, topic);
+    const { length } = await partitionsOf(connection.client, topic);
     if (length > 0) return length;
+    await failIfForbidden(connection, topic, 'Write');
     await sleep(TOPIC_RETRY_MS);
   }
-  throw new JobError(`topic '${topic}' of table '${table}' does not exist, or may not be written`);
+  throw new JobError(`topic '${topic}' of table '${table}' does not exist`);
 }
 
 const DEFAULT_METADATA_AGE_MS = 300_000;
@@ -98,7 +100,7 @@ export class KafkaSink implements Sink {
     const { connection } = this.producer;
     const countAll = async () => {
       const counts: number[] = [];
-      for (const topic of topics) counts.push(await awaitTopic(connection.client, topic, this.context.table));
+      for (const topic of topics) counts.push(await awaitTopic(connection, topic, this.context.table));
       if (partitioner === 'custom') this.partitionCounts = counts;
     };
     await countAll();
@@ -113,6 +115,8 @@ export class KafkaSink implements Sink {
   }
 
   private describeFailure(failure: PartitionFailure): JobError {
+    if (failure.code === Kafka.CODES.ERRORS.ERR_TOPIC_AUTHORIZATION_FAILED && failure.topic !== undefined)
+      return missingPermission(['Write'], { kind: 'topic', name: failure.topic });
     const place = `topic '${failure.topic}'${failure.partition < 0 ? '' : `, partition ${failure.partition}`}`;
     return new JobError(`cannot deliver to ${place} of table '${this.context.table}': ${this.causeOf(failure)}`);
   }

@@ -16,6 +16,7 @@ import { type Connection, connect, disconnect } from './connect.js';
 import { isInterruptedLogin } from './connection-failure.js';
 import { PASSING_ERRORS } from './error-codes.js';
 import { explainNotImplemented } from './features.js';
+import { failIfForbidden, missingPermission } from './job/permissions.js';
 import { describePartition, offsetsAtEnd, resolveOffsets, resumedOffsets } from './offsets.js';
 import { KafkaPartitions } from './partitions.js';
 import { NO_OFFSET_RESET, READER_PROPERTIES, UNUSED_GROUP, discardPolled } from './polling.js';
@@ -84,7 +85,7 @@ export class KafkaSource implements Source {
   }
 
   private constructor(
-    connection: Connection<KafkaConsumer>,
+    private readonly connection: Connection<KafkaConsumer>,
     private readonly endpoint: KafkaSourceEndpoint,
     private readonly context: SourceContext,
   ) {
@@ -183,8 +184,10 @@ export class KafkaSource implements Source {
     const { table, log, resumption } = this.context;
     const found = await findPartitions(consumer, endpoint);
     const missing = endpoint.topics.find((topic) => !found.some((place) => place.topic === topic));
-    if (missing !== undefined)
-      throw new JobError(`topic '${missing}' of table '${table}' does not exist, or may not be read`);
+    if (missing !== undefined) {
+      await failIfForbidden(this.connection, missing, 'Read');
+      throw new JobError(`topic '${missing}' of table '${table}' does not exist`);
+    }
     if (found.length === 0) log.warn(`no topic matches the pattern of table '${table}'`);
 
     const own = found.filter((place) => resumption?.owns(place) ?? true);
@@ -286,6 +289,8 @@ export class KafkaSource implements Source {
       this.context.log.warn(`${place}: ${reason}`);
     } else if (PASSING_ERRORS.has(code) || code === ERRORS.ERR_GROUP_AUTHORIZATION_FAILED) {
       if (this.committer || PASSING_ERRORS.has(code)) this.context.log.warn(`${place}: ${reason}`);
+    } else if (code === ERRORS.ERR_TOPIC_AUTHORIZATION_FAILED && topic !== undefined) {
+      this.failure = missingPermission(['Read'], { kind: 'topic', name: topic });
     } else if (!isInterruptedLogin(reason)) {
       const cause = code === ERRORS.ERR__NOT_IMPLEMENTED ? explainNotImplemented(reason) : reason;
       this.failure = new JobError(`cannot read ${place}: ${cause}`);

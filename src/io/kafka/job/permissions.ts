@@ -1,11 +1,12 @@
 // Kafka says only that authorization failed. These say which permission is missing, as `kafka-acls` spells it.
 import { JobError } from '../../job-error.js';
 import { Kafka } from '../addon.js';
-import { codeOf } from '../admin.js';
+import { codeOf, describeTopic } from '../admin.js';
+import type { Client, Connection } from '../connect.js';
 
 const { ERRORS } = Kafka.CODES;
 
-type Operation = 'Read' | 'Write' | 'Create' | 'Delete' | 'Describe' | 'DescribeConfigs';
+export type Operation = 'Read' | 'Write' | 'Create' | 'Delete' | 'Describe' | 'DescribeConfigs';
 
 export type Resource = Readonly<{ kind: 'topic' | 'group' | 'transactional id'; name: string }>;
 
@@ -29,6 +30,12 @@ export async function needing<Value>(operation: Operation, resource: Resource, c
   } catch (error) {
     throw isRefusal(error) ? missingPermission([operation], resource) : error;
   }
+}
+
+/** For a topic that node-rdkafka has not found, which does not say why. Does nothing unless the topic is forbidden. */
+export async function failIfForbidden(connection: Connection<Client>, name: string, needed: Operation): Promise<void> {
+  const topic = await describeTopic(connection, name).catch(() => undefined);
+  if (topic?.kind === 'forbidden') throw missingPermission([needed], { kind: 'topic', name });
 }
 
 /** `allowed` is from the resource's description, so a list without DESCRIBE is from a broker that does not say. */

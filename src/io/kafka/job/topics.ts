@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JobError } from '../../job-error.js';
 import { Kafka } from '../addon.js';
-import { type TopicConfigs, codeOf, createTopic, describeGroup, describeTopic, topicConfigs } from '../admin.js';
+import { type FoundTopic, type TopicConfigs, codeOf, createTopic, describeGroup, describeTopic, topicConfigs } from '../admin.js';
 import { type Client, type Connection, REQUEST_TIMEOUT_MS } from '../connect.js';
 import { isRefusal, missingPermission, needing, requirePermissions } from './permissions.js';
 
@@ -111,7 +111,7 @@ async function awaitCreated(connection: Connection<Client>, name: string): Promi
 const MAX_CHUNK_BYTES = 512 << 10;
 /** Room for the headers of a batch and of its record. */
 const FRAMING_BYTES = 512;
-const MIN_MESSAGE_BYTES = 16 << 10;
+export const MIN_MESSAGE_BYTES = 16 << 10;
 
 const maxMessageBytesOf = ({ configs }: ReadyTopic): number => Number(configs['max.message.bytes'] ?? 1e6);
 
@@ -162,6 +162,14 @@ export async function ensureJobTopics(
     maxBatchBytes,
     tombstoneRetentionMs: Number(topics.at(1)?.configs['delete.retention.ms'] ?? Infinity),
   };
+}
+
+/** Whether a job made this topic, by its settings, and this user may both delete it and make it again. */
+export async function isReplaceable(connection: Connection<Client>, name: string, topic: FoundTopic): Promise<boolean> {
+  if (!['CREATE', 'DELETE', 'DESCRIBE_CONFIGS'].every((operation) => topic.allowed.includes(operation))) return false;
+  const configs = await topicConfigs(connection, name);
+  const isSetTo = (ours: Readonly<Record<string, string>>) => Object.keys(ours).every((key) => configs[key] === ours[key]);
+  return isSetTo(PROGRESS_CONFIGS) || isSetTo(STATE_CONFIGS);
 }
 
 /** A consumer that may not join its group would only try again and again. */
