@@ -5,8 +5,13 @@ import type { KafkaSourceEndpoint } from '../../connectors/kafka/endpoints.js';
 import { split } from '../../plan/relations/expressions.js';
 import { JobError } from '../job-error.js';
 import type { Resumption } from '../source.js';
+import { Kafka } from './addon.js';
+import { codeOf } from './admin.js';
 import { REQUEST_TIMEOUT_MS, failureTo, request } from './connect.js';
 import { LEADERLESS } from './error-codes.js';
+import { findPartitions } from './topics.js';
+
+const { ERRORS } = Kafka.CODES;
 
 /** Kafka lists a partition's two ends as if they were times. */
 const ENDS = { earliest: -2, latest: -1 } as const;
@@ -33,11 +38,16 @@ async function onceLed<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
     try {
       return await ask();
     } catch (error) {
-      const { code } = ((error as Error).cause ?? {}) as { code?: number };
-      if (!LEADERLESS.has(code) || Date.now() > deadline) throw error;
+      if (!LEADERLESS.has(codeOf(error)) || Date.now() > deadline) throw error;
       await sleep(LEADER_RETRY_MS);
     }
   }
+}
+
+async function doAllExist(consumer: KafkaConsumer, partitions: readonly TopicPartition[]): Promise<boolean> {
+  const topics = [...new Set(partitions.map(({ topic }) => topic))];
+  const found = new Set((await findPartitions(consumer, { topics, topicPattern: undefined })).map(describePartition));
+  return partitions.every((partition) => found.has(describePartition(partition)));
 }
 
 /** The first offset of that time or later, if there is one. */
@@ -46,10 +56,16 @@ async function offsetsAtTime(consumer: KafkaConsumer, partitions: readonly Topic
   const purpose = `list the offsets of topic '${partitions[0].topic}'`;
   const times = partitions.map(({ topic, partition }) => ({ topic, partition, offset: time }));
   return onceLed(async () => {
-    const results = await request<TopicPartitionOffset[]>(purpose, (done) =>
-      consumer.offsetsForTimes(times, REQUEST_TIMEOUT_MS, done),
-    );
-    return offsetsIn(results, partitions, purpose);
+    try {
+      const results = await request<TopicPartitionOffset[]>(purpose, (done) =>
+        consumer.offsetsForTimes(times, REQUEST_TIMEOUT_MS, done),
+      );
+      return offsetsIn(results, partitions, purpose);
+    } catch (error) {
+      // librdkafka also calls a partition unknown when the broker that it asked about it is slow, or has gone.
+      if (codeOf(error) !== ERRORS.ERR__UNKNOWN_PARTITION || !(await doAllExist(consumer, partitions))) throw error;
+      throw failureTo(purpose, { code: ERRORS.ERR_LEADER_NOT_AVAILABLE, message: 'no leader is known' });
+    }
   });
 }
 

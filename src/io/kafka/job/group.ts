@@ -2,9 +2,9 @@ import { hostname } from 'node:os';
 import type { KafkaConsumer, LibrdKafkaError, TopicPartition } from 'node-rdkafka';
 import type { GroupListener } from '../../checkpoint/home.js';
 import { endsWithin } from '../../deadline.js';
-import { JobError } from '../../job-error.js';
+import { Interrupted, JobError } from '../../job-error.js';
 import { Kafka, type PartitionFailure, type Reader, addon, wakeListeners } from '../addon.js';
-import { describeGroup } from '../admin.js';
+import { type GroupDescription, describeGroup } from '../admin.js';
 import { type Connection, REQUEST_TIMEOUT_MS, connect, disconnect } from '../connect.js';
 import { discardPolled } from '../polling.js';
 import { type HomeAccess, connectionOf } from './home-client.js';
@@ -37,6 +37,7 @@ export class JobGroup {
   private readonly reader: Reader;
   private listener: GroupListener | undefined;
   private isClosed = false;
+  private hasCoordinatorMoved = false;
   private readonly wake = () => discardPolled(this.reader, (error) => this.check(error));
 
   static async open(access: HomeAccess, names: JobNames, division: Division): Promise<JobGroup> {
@@ -48,12 +49,13 @@ export class JobGroup {
       rebalance_cb: (event: LibrdKafkaError, partitions: TopicPartition[]) => group.rebalance(event, partitions),
     };
     const connection = await connect({ ...access, Client: Kafka.KafkaConsumer, properties, fixed: { global } });
-    const group: JobGroup = new JobGroup(connection, names, division);
+    const group: JobGroup = new JobGroup(connection, access, names, division);
     return group;
   }
 
   private constructor(
     readonly connection: Connection<KafkaConsumer>,
+    private readonly access: HomeAccess,
     private readonly names: JobNames,
     private readonly division: Division,
   ) {
@@ -74,7 +76,7 @@ export class JobGroup {
   }
 
   async hasUnlikeMembers(): Promise<boolean> {
-    const { members } = await describeGroup(this.connection, this.names.group);
+    const { members } = await this.describe();
     return members.some(
       ({ clientId }) => (DIVISION_IN_CLIENT_ID.exec(clientId)?.[1] ?? this.division) !== this.division,
     );
@@ -86,6 +88,22 @@ export class JobGroup {
     wakeListeners.delete(this.wake);
     addon.closeReader(this.reader);
     await endsWithin(REQUEST_TIMEOUT_MS, disconnect(this.connection.client));
+  }
+
+  /** librdkafka's admin calls keep asking the first coordinator that they found, so only a new client finds the next. */
+  private async describe(): Promise<GroupDescription> {
+    const { access, names } = this;
+    if (!this.hasCoordinatorMoved) {
+      try {
+        return await describeGroup(this.connection, names.group);
+      } catch (error) {
+        if (!(error instanceof Interrupted)) throw error;
+        this.hasCoordinatorMoved = true;
+      }
+    }
+    const properties = connectionOf(access.properties);
+    const asker = await connect({ ...access, Client: Kafka.Producer, properties, fixed: { global: {} } });
+    return describeGroup(asker, names.group).finally(() => disconnect(asker.client));
   }
 
   /** librdkafka goes on when it is answered, and needs none of the partitions in the answer. */

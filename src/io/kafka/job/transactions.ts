@@ -73,7 +73,10 @@ export class KafkaTransactions implements Transactions {
     const deadline = performance.now() + timeoutMs;
     const isInTime = () => performance.now() < deadline;
     await fence.pass(progress, (offsets, consumer) => {
-      const send: Call = (done) => this.producer.sendOffsetsToTransaction(offsets, consumer, CALL_TIMEOUT_MS, done);
+      // Unlike the other calls, a repeated one starts anew. With no more time, it would never reach a distant broker.
+      let tries = 0;
+      const send: Call = (done) =>
+        this.producer.sendOffsetsToTransaction(offsets, consumer, CALL_TIMEOUT_MS * 2 ** tries++, done);
       return this.call("confirm this process's slots", send, isInTime);
     });
 
