@@ -12,6 +12,7 @@ const LONGEST_HOLD_MS = 20_000;
 const pastSession = (random) => SESSION_TIMEOUT_MS + random.between(1500, 4000);
 const isCommit = ({ api }) => api === Api.END_TXN;
 const isTransactionalWrite = ({ api, isTransactional }) => api === Api.PRODUCE && isTransactional;
+const isTakeover = ({ api, isTransactional }) => api === Api.INIT_PRODUCER_ID && isTransactional;
 const from = (clientId, matches) => (request) => request.clientId === clientId && matches(request);
 
 /** A process that has work, at some moment between two checkpoints. */
@@ -52,15 +53,16 @@ export const JOB_FAULTS = {
     await replace(job, request.clientId);
   },
 
-  async 'kill -9, and its commit arrives late'(job) {
+  async 'kill -9, and its commit arrives late'(job, random) {
     const commit = await job.catchNext('a commit', isCommit);
     commit.link.lingers = true;
     await replace(job, commit.clientId);
-    // Another process reads the checkpoint's offsets or takes the transactional id: the dead one's work has a new owner.
-    const isTakeover = ({ api, isTransactional }) =>
-      api === Api.OFFSET_FETCH || (api === Api.INIT_PRODUCER_ID && isTransactional);
+    // It arrives just before the next owner of the work announces itself, or while that one restores.
     const takeover = await job.catchNext('a takeover', isTakeover);
-    await Promise.all([takeover.forward(), commit.forward()]);
+    if (random.chance(0.3)) await commit.forward();
+    takeover.forward();
+    await sleep(random.between(0, 1000));
+    await commit.forward();
     commit.link.cut();
   },
 
@@ -80,19 +82,15 @@ export const JOB_FAULTS = {
 
   async 'kill -9 during a restore'(job, random) {
     const active = await activeProcess(job, random);
-    const restoring = job.catchNext(
-      'a restore',
-      ({ api, isTransactional }) => api === Api.INIT_PRODUCER_ID && isTransactional,
-    );
+    const takingOver = job.catchNext('a takeover', isTakeover);
     const stopping = job.fleet.stop(active);
     job.fleet.start();
-    const init = await restoring;
-    const reading = job.catchNext(
-      'a restore',
-      from(init.clientId, ({ api }) => api === Api.FETCH),
-    );
+    const init = await takingOver;
+    // It dies as it begins to read its checkpoint, or once it has and turns to its input.
+    const isReached = random.pick([({ api }) => api === Api.FETCH, ({ frame }) => frame.includes(job.topics.events)]);
+    const reaching = job.catchNext('a restore', from(init.clientId, isReached));
     init.forward();
-    await reading;
+    await reaching;
     await replace(job, init.clientId);
     await stopping;
   },
@@ -119,9 +117,11 @@ export const JOB_FAULTS = {
 
   async 'connections delayed'(job, random) {
     const clientId = await activeProcess(job, random);
-    const delayMs = random.between(100, 1200);
+    const delayMs = random.between(300, 600);
     job.proxy.delays.set(clientId, () => sleep(delayMs));
-    await sleep(random.between(3000, 6000));
+    // A slow link must not stop the job, so it stays slow until a whole checkpoint has passed over it.
+    for (let count = 0; count < 2; count++)
+      await (await job.catchNext('a commit over a slow link', isCommit)).forward();
     job.proxy.delays.delete(clientId);
   },
 

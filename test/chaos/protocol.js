@@ -3,7 +3,6 @@
 export const Api = {
   PRODUCE: 0,
   FETCH: 1,
-  OFFSET_FETCH: 9,
   SYNC_GROUP: 14,
   INIT_PRODUCER_ID: 22,
   END_TXN: 26,

@@ -13,13 +13,18 @@ class Request {
   /** Resolves when the broker has answered, whether or not the client gets to hear it. */
   answered = signal();
   dropsReply = false;
+  #isForwarded = false;
 
   constructor(link, frame) {
     Object.assign(this, parseRequest(frame), { link, frame });
+    // A job's group client adds its host to the id that it is given.
+    this.clientId = this.clientId.replace(/\.\w+@.*/, '');
   }
 
+  /** Only the first call sends it. */
   forward() {
-    this.link.forward(this);
+    if (!this.#isForwarded) this.link.forward(this);
+    this.#isForwarded = true;
     return this.answered;
   }
 }
