@@ -8,7 +8,7 @@ else
 $(error Missing: Node.js 20 or later. Install it from nodejs.org, or with: nvm install --lts)
 endif
 
-.PHONY: help build demo test test-install test-deploy lint format docs kafka parity bench bench-check bench-publish bench-state bench-codec record clean
+.PHONY: help build demo test test-install test-deploy chaos soak lint format docs kafka parity bench bench-check bench-publish bench-state bench-codec record clean
 .SILENT:
 
 help: ## List the targets
@@ -31,6 +31,12 @@ test-install: build ## Install from a tarball and from git, on two versions of N
 
 test-deploy: build ## Check the files of deploy/ with a Kubernetes API server and with systemd
 	node test/install/deploy.js
+
+chaos: build ## Run named jobs under seeded faults on three brokers; SEED=1 FAULTS=200 JOBS=regex KINDS=regex
+	node test/chaos/run.js $(if $(SEED),--seed '$(SEED)') $(if $(FAULTS),--faults '$(FAULTS)') --jobs '$(JOBS)' --kinds '$(KINDS)'
+
+soak: build ## Check that a windowed job's memory and checkpoint stay flat; MINUTES=30
+	node test/chaos/soak.js $(if $(MINUTES),--minutes '$(MINUTES)')
 
 lint: $(INSTALLED) ## Check style and layers
 	$(BIN)/prettier --log-level warn --check .

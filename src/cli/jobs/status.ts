@@ -26,14 +26,19 @@ function summaryOf({ name, state, slots, checkpoint, partitions }: JobStatus): s
     ['job', name],
     ['state', state],
     ['slots', String(slots)],
-    ['checkpoint', checkpoint === null ? 'none' : `${checkpoint.number}, of ${checkpoint.time} (${ageOf(checkpoint.time)})`],
+    [
+      'checkpoint',
+      checkpoint === null ? 'none' : `${checkpoint.number}, of ${checkpoint.time} (${ageOf(checkpoint.time)})`,
+    ],
     ['lag', lags.length === 0 ? 'not known' : `${lags.length < partitions.length ? 'at least ' : ''}${total}`],
   ]);
 }
 
 /** Nothing if there are no rows. */
 function section(header: readonly string[], rows: readonly (readonly (string | number | null)[])[]): string[] {
-  return rows.length === 0 ? [] : [alignedTable([header, ...rows.map((row) => row.map((cell) => String(cell ?? '-')))])];
+  return rows.length === 0
+    ? []
+    : [alignedTable([header, ...rows.map((row) => row.map((cell) => String(cell ?? '-')))])];
 }
 
 function statusText(status: JobStatus): string {

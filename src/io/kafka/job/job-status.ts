@@ -36,7 +36,8 @@ export interface JobStatus {
 
 export type SourceTable = Readonly<{ table: string; endpoint: KafkaSourceEndpoint }>;
 
-const timeText = (ms: number): string | null => (Number.isNaN(new Date(ms).getTime()) ? null : new Date(ms).toISOString());
+const timeText = (ms: number): string | null =>
+  Number.isNaN(new Date(ms).getTime()) ? null : new Date(ms).toISOString();
 
 /** For each topic, by partition. Empty if this cluster has no such topic. */
 async function endsOf(access: HomeAccess, topics: readonly string[]): Promise<Map<string, number[]>> {

@@ -3,7 +3,15 @@ import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JobError } from '../../job-error.js';
 import { Kafka } from '../addon.js';
-import { type FoundTopic, type TopicConfigs, codeOf, createTopic, describeGroup, describeTopic, topicConfigs } from '../admin.js';
+import {
+  type FoundTopic,
+  type TopicConfigs,
+  codeOf,
+  createTopic,
+  describeGroup,
+  describeTopic,
+  topicConfigs,
+} from '../admin.js';
 import { type Client, type Connection, REQUEST_TIMEOUT_MS } from '../connect.js';
 import { isRefusal, missingPermission, needing, requirePermissions } from './permissions.js';
 
@@ -168,7 +176,8 @@ export async function ensureJobTopics(
 export async function isReplaceable(connection: Connection<Client>, name: string, topic: FoundTopic): Promise<boolean> {
   if (!['CREATE', 'DELETE', 'DESCRIBE_CONFIGS'].every((operation) => topic.allowed.includes(operation))) return false;
   const configs = await topicConfigs(connection, name);
-  const isSetTo = (ours: Readonly<Record<string, string>>) => Object.keys(ours).every((key) => configs[key] === ours[key]);
+  const isSetTo = (ours: Readonly<Record<string, string>>) =>
+    Object.keys(ours).every((key) => configs[key] === ours[key]);
   return isSetTo(PROGRESS_CONFIGS) || isSetTo(STATE_CONFIGS);
 }
 
