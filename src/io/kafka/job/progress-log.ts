@@ -1,4 +1,5 @@
 import { ProgressTable } from '../../checkpoint/progress-records.js';
+import { type ProgressReader, readWholeHeads } from '../../checkpoint/read-progress.js';
 import { offsetsAtEnd } from '../offsets.js';
 import type { HomeAccess } from './home-client.js';
 import { TopicReader } from './topic-reader.js';
@@ -23,8 +24,11 @@ export async function readProgressLog(
   const reader = await TopicReader.open(access, { topic, partitions: slots, group, fetchWaitMs: FETCH_WAIT_MS });
   try {
     const partitions = slots.map((partition) => ({ topic, partition }));
-    const until = ends ?? (await offsetsAtEnd(reader.consumer, partitions, 'latest'));
-    await reader.readUntil(until, (packed) => table.addBatch(packed), signal);
+    const log: ProgressReader = {
+      askEnds: () => offsetsAtEnd(reader.consumer, partitions, 'latest'),
+      readUntil: (until) => reader.readUntil(until, (packed) => table.addBatch(packed), signal),
+    };
+    await readWholeHeads(log, table, slots, ends);
     return table;
   } finally {
     await reader.close();
