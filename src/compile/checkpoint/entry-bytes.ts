@@ -7,6 +7,8 @@ import type { TrackedEntry } from '../../operators/state/change-log.js';
 import type { KeyedState, Restored } from '../../operators/state/keyed-state.js';
 import { MAX_NAME_BYTES } from './record-key.js';
 
+let packr: Msgpackr.Packr | undefined;
+
 /** Only a job with checkpoints loads it. `import()` would let a worker's later tasks overtake this one. */
 function loadPackr(): Msgpackr.Packr {
   const { Packr } = createRequire(import.meta.url)('msgpackr/index-no-eval') as typeof Msgpackr;
@@ -14,14 +16,14 @@ function loadPackr(): Msgpackr.Packr {
 }
 
 export class EntryBytes {
-  private readonly packr = loadPackr();
+  private readonly packr = (packr ??= loadPackr());
 
   constructor(
     private readonly state: KeyedState,
     private readonly form: Form<unknown>,
   ) {}
 
-  /** The bytes hold until the next call. */
+  /** The bytes hold until any entry is next packed. */
   pack({ key, value, moment, timerNumber, writtenMs }: TrackedEntry): Uint8Array {
     const { ttlMs, bornMs } = this.state;
     const stored = this.form.store(value);
