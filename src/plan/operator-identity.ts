@@ -101,22 +101,21 @@ function newId({ kind, traits, aggregates, timeZone, filters, sinks }: Descripti
   return id;
 }
 
-function identify(now: Planned, before: StoredOperator | undefined, takenIds: Set<number>): StoredOperator {
-  const places = before?.aggregates ?? now.aggregates.toSorted();
+function slotsOf(now: Description, before: Description | undefined): number[] {
   // Two calls may mean the same, and each then has a place of its own.
   const unplaced: (string | null | undefined)[] = [...now.aggregates];
-  const slots = places.map((text) => {
+  return (before?.aggregates ?? now.aggregates.toSorted()).map((text) => {
     const call = unplaced.indexOf(text);
     if (call >= 0) unplaced[call] = undefined;
     return call;
   });
-  const described = { ...now, aggregates: slots.map((call) => (call < 0 ? null : now.aggregates[call])) };
-  return { id: before?.id ?? newId(described, takenIds), ...described, slots };
 }
 
+const keepsState = ({ kind }: Description): boolean => kind !== 'gather';
+
 /** By the new operator that is most like it. */
-function changeOf(before: StoredOperator, fresh: readonly StoredOperator[]): string {
-  const likeness = (now: StoredOperator) =>
+function changeOf(before: StoredOperator, fresh: readonly Planned[]): string {
+  const likeness = (now: Planned) =>
     (now.kind === before.kind ? 1000 : 0) + (shareSink(before, now) ? 100 : 0) - differences(before, now).length;
   const [now] = fresh
     .filter((one) => one.kind === before.kind || shareSink(before, one))
@@ -129,7 +128,7 @@ function changeOf(before: StoredOperator, fresh: readonly StoredOperator[]): str
 }
 
 /** Queries that shared one operator may now need one each, and only one of those can have its state. */
-function splitOperators(kept: readonly [StoredOperator, StoredOperator][], fresh: readonly StoredOperator[]) {
+function splitOperators(kept: readonly [StoredOperator, StoredOperator][], fresh: readonly Planned[]) {
   return kept.flatMap(([before, heir]): LostOperator[] => {
     const left = before.sinks.filter((table) => !heir.sinks.includes(table));
     const other = fresh.find(({ kind, sinks }) => kind === before.kind && left.some((table) => sinks.includes(table)));
@@ -139,39 +138,70 @@ function splitOperators(kept: readonly [StoredOperator, StoredOperator][], fresh
   });
 }
 
-export function matchOperators(stored: readonly StoredOperator[], work: WorkerPlan): OperatorMatch {
-  const [depths, sinks] = [depthsOf(work), sinksOf(work)];
-  const zone = work.timeZone ?? new Intl.DateTimeFormat().resolvedOptions().timeZone;
-  const sourceFeeds = work.sources.map(feedOfSource);
-  const stageFeeds: Feed[] = [];
+/** Describes the stages of a plan, each once those before it have their ids. */
+class Describing {
+  private readonly sinks: string[][];
+  private readonly zone: string;
+  private readonly sourceFeeds: Feed[];
+  private readonly stageFeeds: Feed[] = [];
+  private readonly descriptions: StageDescription[] = [];
+
+  constructor(
+    private readonly work: WorkerPlan,
+    tables: readonly string[],
+  ) {
+    this.sinks = sinksOf(work);
+    this.zone = work.timeZone ?? new Intl.DateTimeFormat().resolvedOptions().timeZone;
+    this.sourceFeeds = work.sources.map((source, index) => feedOfSource(source, tables[index]));
+  }
+
+  describe(stage: number): Planned {
+    const { work, sourceFeeds, stageFeeds } = this;
+    const exchanges = work.exchanges.filter((exchange) => exchange.stage === stage);
+    const inflows = exchanges.map((exchange) => ({ exchange, feed: feedOf(exchange.from, sourceFeeds, stageFeeds) }));
+    this.descriptions[stage] = new StageDescription(work.stages[stage], inflows);
+    const { kind, traits, aggregates, filters, isZoned } = this.descriptions[stage];
+    const [label, timeZone] = [work.stages[stage].name, isZoned ? this.zone : null];
+    return { label, kind, traits, aggregates, timeZone, filters, sinks: this.sinks[stage] };
+  }
+
+  settle(stage: number, id: number): void {
+    this.stageFeeds[stage] = this.descriptions[stage].feed(id);
+  }
+}
+
+/** `tables` has what each source is called in a checkpoint, and what it was called in this one if that differs. */
+export function matchOperators(
+  stored: readonly StoredOperator[],
+  work: WorkerPlan,
+  tables: readonly { name: string; formerName?: string | undefined }[] = work.sources.map(({ table }) => ({ name: table })),
+): OperatorMatch {
+  const depths = depthsOf(work);
+  const asStored = new Describing(work, tables.map(({ name, formerName = name }) => formerName));
+  const asNamedNow = new Describing(work, tables.map(({ name }) => name));
   const operators: StoredOperator[] = [];
   const kept: [before: StoredOperator, now: StoredOperator][] = [];
+  const fresh: Planned[] = [];
   const unclaimed = new Set(stored);
   const takenIds = new Set(stored.map(({ id }) => id));
 
-  // A description names the ids of the operators before it, so those are settled first.
   for (let depth = 1; depths.includes(depth); depth++) {
     const stages = [...depths.keys()].filter((stage) => depths[stage] === depth);
-    const descriptions = stages.map((stage) => {
-      const exchanges = work.exchanges.filter((exchange) => exchange.stage === stage);
-      const inflows = exchanges.map((exchange) => ({ exchange, feed: feedOf(exchange.from, sourceFeeds, stageFeeds) }));
-      return new StageDescription(work.stages[stage], inflows);
-    });
-    const planned = descriptions.map(({ kind, traits, aggregates, filters, isZoned }, index): Planned => {
-      const [label, timeZone] = [work.stages[stages[index]].name, isZoned ? zone : null];
-      return { label, kind, traits, aggregates, timeZone, filters, sinks: sinks[stages[index]] };
-    });
+    const planned = stages.map((stage) => asStored.describe(stage));
     const pairs = pairUp(unclaimed, planned);
     stages.forEach((stage, index) => {
       const before = pairs.get(planned[index]);
-      operators[stage] = identify(planned[index], before, takenIds);
-      stageFeeds[stage] = descriptions[index].feed(operators[stage].id);
+      const slots = slotsOf(planned[index], before);
+      const now = asNamedNow.describe(stage);
+      const described = { ...now, aggregates: slots.map((call) => (call < 0 ? null : now.aggregates[call])) };
+      const id = before?.id ?? newId(described, takenIds);
+      operators[stage] = { id, ...described, slots };
+      for (const describing of [asStored, asNamedNow]) describing.settle(stage, id);
       if (before !== undefined) kept.push([before, operators[stage]]);
+      else if (keepsState(now)) fresh.push(planned[index]);
     });
   }
 
-  const keepsState = ({ kind }: StoredOperator) => kind !== 'gather';
-  const fresh = operators.filter((now) => keepsState(now) && !kept.some(([, heir]) => heir === now));
   const lost = [...unclaimed].filter(keepsState).map((operator) => ({ operator, change: changeOf(operator, fresh) }));
   return { operators, lost: [...lost, ...splitOperators(kept, fresh)] };
 }

@@ -1,10 +1,10 @@
 // What the stored bytes of a stage mean. Like the meanings that it is made of, this is a part of the stored format.
-import { AGGREGATES } from '../../functions/aggregates/aggregates.js';
 import type { Typed } from '../expression.js';
-import { conjunctsOf, nameOfCall } from '../relations/expressions.js';
+import { conjunctsOf } from '../relations/expressions.js';
 import type { AggregateCall, Exchange, JoinKind, OperatorPlan, SortOrder, StagePlan } from '../stage-plan.js';
+import { callText, requiredBy } from './aggregate-calls.js';
 import { type Feed, windowColumnAt, windowsText } from './feeds.js';
-import { Describer, type Meaning, constantText, pathTo, shortened, typeText } from './meanings.js';
+import { Describer, type Meaning, pathTo, shortened, typeText } from './meanings.js';
 
 /** What must stay as it is, by the name that a message gives it. A trait that is absent is an empty list. */
 export type Traits = Readonly<Record<string, readonly string[]>>;
@@ -156,7 +156,7 @@ export class StageDescription {
 
   private traitsOfOperator(operator: OperatorPlan): Traits {
     const clock = { clock: this.plan.time === 'processing' ? ['processing time'] : [] };
-    const retracts = { changes: 'retracts' in operator && operator.retracts ? ['retractions'] : [] };
+    const retracts = { 'changelog mode': 'retracts' in operator && operator.retracts ? ['retractions'] : [] };
     return { ...this.traitsOfKind(operator), ...retracts, ...clock };
   }
 
@@ -176,7 +176,7 @@ export class StageDescription {
       case 'topN':
       case 'windowRank': {
         const { order, firstRank, lastRank, lastWins } = operator;
-        return { order: this.orderOf(order), ranks: [`${firstRank} to ${lastRank}`], ties: lastWins ? ['last'] : [] };
+        return { order: this.orderOf(order), ranks: [`${firstRank}-${lastRank}`], ties: lastWins ? ['last'] : [] };
       }
       case 'over':
         return { frame: [`${operator.unit} ${operator.preceding === Infinity ? 'UNBOUNDED' : operator.preceding}`] };
@@ -187,7 +187,7 @@ export class StageDescription {
       case 'sessionRows':
         return { window: [windowsText(operator.windows)] };
       case 'intervalJoin':
-        return { ...this.traitsOfJoin(operator.type), bounds: [`${operator.lowerMs} to ${operator.upperMs} ms`] };
+        return { ...this.traitsOfJoin(operator.type), bounds: [`[${operator.lowerMs}, ${operator.upperMs}] ms`] };
       case 'join':
       case 'windowJoin':
       case 'temporalJoin':
@@ -202,7 +202,7 @@ export class StageDescription {
     const conditions = condition && remembersMatches ? conjunctsOf(condition) : [];
     this.isZoned ||= conditions.some((one) => this.describer.meaningOf(one).isZoned);
     const [{ exchange, feed }] = this.inputs[0];
-    const required = conjunctsOf(exchange.args[0]).map((test) => test.operands.at(0)?.operands.at(0));
+    const required = conjunctsOf(exchange.args[0]).map(requiredBy);
     const requiredTexts = required.map((value) => value && feed.describer.typed(value).text);
     const keys = exchange.key.filter(({ type }) => !type.notNull).map((key) => feed.describer.typed(key).text);
     return {
@@ -219,22 +219,13 @@ export class StageDescription {
     });
   }
 
-  private callText({ name, isDistinct, argument, takes, literals }: AggregateCall): string {
-    const takesRow = AGGREGATES.get(name)?.takesRow === true;
-    const { text, isZoned } =
-      argument === undefined
-        ? pathTo('*')
-        : this.across(0, ({ args }, describer) => {
-            const value = args[argument];
-            const parts = takesRow && nameOfCall(value) === 'ROW' ? value.operands : [value];
-            return pathTo(parts.map((part) => describer.operand(part)).join(', '), describer.meaningOf(value).isZoned);
-          });
-    this.isZoned ||= isZoned;
-    // The constants after the first argument reach the aggregate without being a part of its value.
-    const constants = literals.flatMap((value, index) =>
-      takesRow || name === 'COUNT' || index === 0 || value === undefined ? [] : constantText(value, takes[index]),
-    );
-    return shortened(`${name}(${isDistinct ? 'DISTINCT ' : ''}${[text, ...constants].join(', ')})`);
+  private callText(call: AggregateCall): string {
+    const texts = this.inputs[0].map(({ exchange, feed: { describer } }) => {
+      const argument = call.argument === undefined ? undefined : exchange.args[call.argument];
+      this.isZoned ||= argument !== undefined && describer.meaningOf(argument).isZoned;
+      return callText(call, argument, describer);
+    });
+    return shortened(texts.every((text) => text === texts[0]) ? texts[0] : texts.join(' | '));
   }
 
   private columnAt(index: number): Meaning {

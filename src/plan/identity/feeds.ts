@@ -29,7 +29,7 @@ export function windowsText(windows: Windows): string {
   return `${name} of ${sizeMs} ms${step}${offsetMs === 0 ? '' : `, offset by ${offsetMs} ms`}`;
 }
 
-export function feedOfSource({ table, fields, metadata, formatMetadata, isUpsert, value }: SourcePlan): Feed {
+export function feedOfSource({ fields, metadata, formatMetadata, isUpsert, value }: SourcePlan, table: string): Feed {
   const names = [
     ...fields.map(({ name }) => quotedName(name)),
     ...metadata.map((key) => `$${key}`),

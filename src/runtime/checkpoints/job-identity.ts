@@ -2,6 +2,7 @@ import type { Head } from '../../io/checkpoint/head.js';
 import { JobRefused } from '../../io/job-error.js';
 import type { JobPlan } from '../../plan/job-plan.js';
 import { type StoredOperator, matchOperators } from '../../plan/operator-identity.js';
+import { tableNamesOf } from './table-names.js';
 
 /** What the command line says of a named job. */
 export interface JobIdentity {
@@ -31,7 +32,7 @@ export interface Inheritance {
 /** Finds the stored state of each stage. Refuses a script that would leave any behind, unless that is asked for. */
 export function inherit(plan: JobPlan, head: Head | undefined, identity: JobIdentity): Inheritance {
   const stored = head?.stages.map(({ operator }) => operator) ?? [];
-  const { operators, lost } = matchOperators(stored, plan.work);
+  const { operators, lost } = matchOperators(stored, plan.work, tableNamesOf(plan, head ? [head] : []));
   const losses = lost.map(({ operator, change }) => `${operator.label}: ${change}`);
   if (losses.length === 0 || identity.dropsState) return { operators, losses };
   throw new JobRefused(
