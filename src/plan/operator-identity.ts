@@ -174,11 +174,19 @@ class Describing {
 export function matchOperators(
   stored: readonly StoredOperator[],
   work: WorkerPlan,
-  tables: readonly { name: string; formerName?: string | undefined }[] = work.sources.map(({ table }) => ({ name: table })),
+  tables: readonly { name: string; formerName?: string | undefined }[] = work.sources.map(({ table }) => ({
+    name: table,
+  })),
 ): OperatorMatch {
   const depths = depthsOf(work);
-  const asStored = new Describing(work, tables.map(({ name, formerName = name }) => formerName));
-  const asNamedNow = new Describing(work, tables.map(({ name }) => name));
+  const asStored = new Describing(
+    work,
+    tables.map(({ name, formerName = name }) => formerName),
+  );
+  const asNamedNow = new Describing(
+    work,
+    tables.map(({ name }) => name),
+  );
   const operators: StoredOperator[] = [];
   const kept: [before: StoredOperator, now: StoredOperator][] = [];
   const fresh: Planned[] = [];

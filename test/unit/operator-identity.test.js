@@ -6,8 +6,15 @@ import { kafkaTable, plan } from '../support/offline.js';
 import { RestartedJob } from '../support/simulated/restarts.js';
 
 const COLUMNS = 'k STRING, v INT, w INT, r ROW<x INT>, ts TIMESTAMP(3), lt TIMESTAMP_LTZ(3)';
-const UPSERTS = { connector: 'upsert-kafka', 'scan.startup.mode': undefined, format: undefined, 'key.format': 'json', 'value.format': 'json' };
-const sink = (name) => `CREATE TABLE ${name} (k STRING, n BIGINT, PRIMARY KEY (k) NOT ENFORCED) ${kafkaTable(name, UPSERTS)};`;
+const UPSERTS = {
+  connector: 'upsert-kafka',
+  'scan.startup.mode': undefined,
+  format: undefined,
+  'key.format': 'json',
+  'value.format': 'json',
+};
+const sink = (name) =>
+  `CREATE TABLE ${name} (k STRING, n BIGINT, PRIMARY KEY (k) NOT ENFORCED) ${kafkaTable(name, UPSERTS)};`;
 
 const TABLES = `SET 'table.local-time-zone' = 'UTC';
 CREATE TABLE t (${COLUMNS}, WATERMARK FOR ts AS ts - INTERVAL '1' SECOND) ${kafkaTable('t')};
@@ -27,7 +34,8 @@ function edited(script, edits) {
   return text;
 }
 
-const operatorsOf = (script, stored = []) => JSON.parse(JSON.stringify(matchOperators(stored, plan(script).work).operators));
+const operatorsOf = (script, stored = []) =>
+  JSON.parse(JSON.stringify(matchOperators(stored, plan(script).work).operators));
 
 function match(query, edits) {
   const stored = operatorsOf(TABLES + query);
@@ -35,7 +43,8 @@ function match(query, edits) {
 }
 
 const TOTALS = 'SELECT k, COUNT(*) AS n, SUM(v) AS total FROM t GROUP BY k';
-const windowed = (table, time) => `SELECT k, COUNT(*) FROM TUMBLE(TABLE ${table}, DESCRIPTOR(${time}), INTERVAL '1' HOUR) GROUP BY k, window_start, window_end`;
+const windowed = (table, time) =>
+  `SELECT k, COUNT(*) FROM TUMBLE(TABLE ${table}, DESCRIPTOR(${time}), INTERVAL '1' HOUR) GROUP BY k, window_start, window_end`;
 const JOIN = 'SELECT t.v, u.w FROM t JOIN u ON t.k = u.k';
 const TOP = 'SELECT k, v FROM (SELECT *, ROW_NUMBER() OVER (PARTITION BY k ORDER BY v DESC) AS n FROM t) WHERE n <= 3';
 const BY_DAY = "SELECT DATE_FORMAT(lt, 'yyyy-MM-dd'), COUNT(*) FROM t GROUP BY DATE_FORMAT(lt, 'yyyy-MM-dd')";
@@ -46,7 +55,11 @@ const TWINS = both(counting('a', 'v = 1'), counting('b', 'v = 2'));
 const keeping = [
   ['a new filter', TOTALS, ['FROM t', "FROM t WHERE w > 3 AND k LIKE 'a%'"]],
   ['a new HAVING', TOTALS, ['GROUP BY k', 'GROUP BY k HAVING COUNT(*) > 1']],
-  ['a new filter on an upsert table', 'SELECT v, COUNT(*) FROM latest GROUP BY v', ['FROM latest', 'FROM latest WHERE w > 1']],
+  [
+    'a new filter on an upsert table',
+    'SELECT v, COUNT(*) FROM latest GROUP BY v',
+    ['FROM latest', 'FROM latest WHERE w > 1'],
+  ],
   ['a new filter on a side of a join', JOIN, ['u.k', 'u.k WHERE t.w > 0']],
   ['a new condition of an inner join', JOIN, ['u.k', 'u.k AND t.v < u.w']],
   ['another broker', TOTALS, ['127.0.0.1:1', '127.0.0.1:2']],
@@ -54,7 +67,18 @@ const keeping = [
   ['another format', TOTALS, ["'format' = 'json'", "'format' = 'csv'"]],
   ['a comment and moved lines', TOTALS, ['SELECT', '-- Totals.\n\n\nSELECT']],
   ['aliases', TOTALS, ['AS total FROM t', 'AS other FROM t AS x']],
-  ['a view', TOTALS, ['SELECT', 'CREATE VIEW x AS SELECT v AS amount, k FROM t; SELECT', 'SUM(v)', 'SUM(amount)', 'FROM t GROUP', 'FROM x GROUP']],
+  [
+    'a view',
+    TOTALS,
+    [
+      'SELECT',
+      'CREATE VIEW x AS SELECT v AS amount, k FROM t; SELECT',
+      'SUM(v)',
+      'SUM(amount)',
+      'FROM t GROUP',
+      'FROM x GROUP',
+    ],
+  ],
   ['a new output column', TOTALS, ['SELECT k,', 'SELECT SUM(v) / COUNT(*), UPPER(k), k,']],
   ['reordered aggregates', TOTALS, ['COUNT(*) AS n, SUM(v) AS total', 'SUM(v), COUNT(*)']],
   ['a dropped aggregate', TOTALS, ['COUNT(*) AS n, ', '']],
@@ -66,7 +90,11 @@ const keeping = [
   ['another name of its zone', windowed('u', 'lt'), ["'UTC'", "'Etc/UTC'"]],
   ['another delay of the watermark', windowed('t', 'ts'), ["'1' SECOND", "'9' SECOND"]],
   ['a rank that is now shown', TOP, ['SELECT k, v', 'SELECT n, k, v']],
-  ['reordered branches of a union', 'SELECT k, SUM(v) FROM (SELECT k, v FROM t UNION ALL SELECT k, v FROM u) GROUP BY k', ['FROM t UNION', 'FROM u UNION', 'FROM u)', 'FROM t)']],
+  [
+    'reordered branches of a union',
+    'SELECT k, SUM(v) FROM (SELECT k, v FROM t UNION ALL SELECT k, v FROM u) GROUP BY k',
+    ['FROM t UNION', 'FROM u UNION', 'FROM u)', 'FROM t)'],
+  ],
   ['another table to write', counting('a', 'v = 1'), ['INTO a', 'INTO b']],
 ];
 for (const [edit, query, edits] of keeping) {
@@ -79,36 +107,75 @@ for (const [edit, query, edits] of keeping) {
 }
 
 const losing = [
-  [TOTALS, ['SELECT k,', 'SELECT k, w,', 'BY k', 'BY k, w'], 'its key changed from t.k::STRING to t.k::STRING, t.w::INT'],
+  [
+    TOTALS,
+    ['SELECT k,', 'SELECT k, w,', 'BY k', 'BY k, w'],
+    'its key changed from t.k::STRING to t.k::STRING, t.w::INT',
+  ],
   [TOTALS, ['SUM(v)', 'MAX(v)'], 'it now computes MAX(t.v::INT)::INT, which the stored state lacks'],
   [TOTALS, ['SUM(v)', 'SUM(v + 1)'], 'it now computes SUM((t.v::INT + 1))::INT, which the stored state lacks'],
   [TOTALS, ['SUM(v)', 'SUM(DISTINCT v)'], 'it now computes SUM(DISTINCT t.v::INT)::INT, which the stored state lacks'],
-  [TOTALS, ['SUM(v)', 'SUM(v) FILTER (WHERE w > 0)'], 'it now computes SUM(t.v::INT) FILTER (WHERE (t.w::INT > 0))::INT, which the stored state lacks'],
+  [
+    TOTALS,
+    ['SUM(v)', 'SUM(v) FILTER (WHERE w > 0)'],
+    'it now computes SUM(t.v::INT) FILTER (WHERE (t.w::INT > 0))::INT, which the stored state lacks',
+  ],
   [TOTALS, ['COUNT(*)', 'COUNT(w)'], 'it now computes COUNT(t.w::INT)::BIGINT, which the stored state lacks'],
   ['SELECT LISTAGG(k) FROM t', ['LISTAGG(k)', "LISTAGG(k, ';')"], /^it now computes LISTAGG\(t.k::STRING, '#\w+'\)/],
   [TOTALS, ['v INT', 'v BIGINT'], 'it now computes SUM(t.v::BIGINT)::BIGINT, which the stored state lacks'],
   ['SELECT COUNT(*) FROM t', ['FROM t', 'FROM u'], 'its input changed from table t to table u'],
-  [TOTALS, ["'format' = 'json'", "'format' = 'debezium-json'"], 'its input changed from table t to table t (change events); its changelog mode changed from none to retractions'],
-  ['SELECT k, SUM(v) FROM cdc GROUP BY k', ['FROM cdc', 'FROM cdc WHERE v > 0'], 'its filter on changing rows changed from none to (cdc.v::INT > 0)'],
+  [
+    TOTALS,
+    ["'format' = 'json'", "'format' = 'debezium-json'"],
+    'its input changed from table t to table t (change events); its changelog mode changed from none to retractions',
+  ],
+  [
+    'SELECT k, SUM(v) FROM cdc GROUP BY k',
+    ['FROM cdc', 'FROM cdc WHERE v > 0'],
+    'its filter on changing rows changed from none to (cdc.v::INT > 0)',
+  ],
   [TOTALS, [TOTALS, 'SELECT k FROM t'], 'the script no longer has it'],
-  [windowed('t', 'ts'), ["'1' HOUR", "'2' HOUR"], 'its window changed from TUMBLE of 3600000 ms to TUMBLE of 7200000 ms'],
+  [
+    windowed('t', 'ts'),
+    ["'1' HOUR", "'2' HOUR"],
+    'its window changed from TUMBLE of 3600000 ms to TUMBLE of 7200000 ms',
+  ],
   [windowed('u', 'lt'), ["'UTC'", "'Asia/Tokyo'"], 'its time zone changed from UTC to Asia/Tokyo'],
   [BY_DAY, ["'UTC'", "'GMT+08:00'"], 'its time zone changed from UTC to GMT+08:00'],
   [JOIN, ['t JOIN u', 't LEFT JOIN u'], 'its join type changed from INNER to LEFT'],
   [JOIN, ['t.v, u.w', 't.v, u.w, u.v'], 'its right columns now include u.v::INT, which the stored rows lack'],
   [JOIN, ['t.v, u.w', 't.v'], 'its right columns no longer include u.w::INT'],
   [JOIN, ['t JOIN u', 'u JOIN t'], /^its left input changed from table t to table u; /],
-  [JOIN, ['t.k = u.k', 't.k IS NOT DISTINCT FROM u.k'], 'its keys in which NULL matches changed from none to t.k::STRING'],
-  ['SELECT t.v, u.w FROM t LEFT JOIN u ON t.k = u.k', ['u.k', 'u.k AND t.v < u.w'], 'its condition changed from none to (left(t.v)::INT < right(u.w)::INT)'],
-  ['SELECT x.v, y.v FROM t AS x JOIN t AS y ON x.k = y.k WHERE x.w = 1 AND y.w = 2', ['x.w = 1 AND y.w = 2', 'x.w = 2 AND y.w = 1'], 'its two sides have changed places'],
+  [
+    JOIN,
+    ['t.k = u.k', 't.k IS NOT DISTINCT FROM u.k'],
+    'its keys in which NULL matches changed from none to t.k::STRING',
+  ],
+  [
+    'SELECT t.v, u.w FROM t LEFT JOIN u ON t.k = u.k',
+    ['u.k', 'u.k AND t.v < u.w'],
+    'its condition changed from none to (left(t.v)::INT < right(u.w)::INT)',
+  ],
+  [
+    'SELECT x.v, y.v FROM t AS x JOIN t AS y ON x.k = y.k WHERE x.w = 1 AND y.w = 2',
+    ['x.w = 1 AND y.w = 2', 'x.w = 2 AND y.w = 1'],
+    'its two sides have changed places',
+  ],
   [TOP, ['v DESC', 'v'], 'its order changed from t.v::INT DESC NULLS LAST to t.v::INT ASC NULLS FIRST'],
   [TOP, ['<= 3', '<= 5'], 'its ranks changed from 1-3 to 1-5'],
-  [counting('a', 'v = 1'), ['INTO a', 'INTO b', 'v = 1', 'v = 2'], /^both its filter and the table that it writes have changed/],
+  [
+    counting('a', 'v = 1'),
+    ['INTO a', 'INTO b', 'v = 1', 'v = 2'],
+    /^both its filter and the table that it writes have changed/,
+  ],
 ];
 for (const [query, edits, change] of losing) {
   test(`state is lost, and the user told: ${change}`, () => {
     const { stored, operators, lost } = match(query, edits);
-    assert.equal(lost.map(({ operator }) => operator), [stored[0]]);
+    assert.equal(
+      lost.map(({ operator }) => operator),
+      [stored[0]],
+    );
     if (typeof change === 'string') assert.is(lost[0].change, change);
     else assert.match(lost[0].change, change);
     assert.not(operators.some(({ id }) => id === stored[0].id));
@@ -116,11 +183,14 @@ for (const [query, edits, change] of losing) {
 }
 
 test('an operator loses its state with the one before it, whose retractions it would never get', () => {
-  const { lost } = match('SELECT n, COUNT(*) FROM (SELECT COUNT(*) AS n FROM t GROUP BY v) GROUP BY n', ['BY v', 'BY w']);
-  assert.equal(lost.map(({ change }) => change), [
-    'its key changed from t.v::INT to t.w::INT',
-    'its input comes from an operator that has lost its state',
+  const { lost } = match('SELECT n, COUNT(*) FROM (SELECT COUNT(*) AS n FROM t GROUP BY v) GROUP BY n', [
+    'BY v',
+    'BY w',
   ]);
+  assert.equal(
+    lost.map(({ change }) => change),
+    ['its key changed from t.v::INT to t.w::INT', 'its input comes from an operator that has lost its state'],
+  );
 });
 
 const heirs = [
@@ -134,8 +204,14 @@ const heirs = [
 for (const [edit, script, places] of heirs) {
   test(`two look-alikes never swap their state when they are ${edit}`, () => {
     const { stored, operators, lost } = match(TWINS, [TWINS, script]);
-    assert.equal(operators.map(({ id }) => stored.findIndex((one) => one.id === id)), places);
-    assert.equal(lost.map(({ operator }) => operator), stored.filter((_, place) => !places.includes(place)));
+    assert.equal(
+      operators.map(({ id }) => stored.findIndex((one) => one.id === id)),
+      places,
+    );
+    assert.equal(
+      lost.map(({ operator }) => operator),
+      stored.filter((_, place) => !places.includes(place)),
+    );
   });
 }
 
@@ -143,14 +219,21 @@ test('a query that shared an operator does not silently get an empty one', () =>
   const script = `CREATE VIEW x AS SELECT k, COUNT(*) AS n, COUNT(v) AS m, MAX(v) AS most FROM t GROUP BY k;
     ${both('INSERT INTO a SELECT k, n + m FROM x;', 'INSERT INTO b SELECT k, n - m FROM x;')}`;
   const changesAfter = (selected) => match(script, ['n - m', selected]).lost.map(({ change }) => change);
-  assert.equal(changesAfter('most'), ['it also served b, which now needs an operator of its own that would start empty']);
-  assert.equal(changesAfter('n'), ['it cannot be told which of the operators like the aggregate at job.sql:7 it has become']);
+  assert.equal(changesAfter('most'), [
+    'it also served b, which now needs an operator of its own that would start empty',
+  ]);
+  assert.equal(changesAfter('n'), [
+    'it cannot be told which of the operators like the aggregate at job.sql:7 it has become',
+  ]);
 });
 
 test('an aggregate that was dropped cannot come back, since it has missed rows', () => {
   const { operators } = match(TOTALS, ['COUNT(*) AS n, ', '']);
   const { lost } = matchOperators(operators, plan(TABLES + TOTALS).work);
-  assert.equal(lost.map(({ change }) => change), ['it now computes COUNT(*)::BIGINT, which the stored state lacks']);
+  assert.equal(
+    lost.map(({ change }) => change),
+    ['it now computes COUNT(*)::BIGINT, which the stored state lacks'],
+  );
 });
 
 test('a description holds no text of the script, and still tells one constant from another', () => {
@@ -161,7 +244,10 @@ test('a description holds no text of the script, and still tells one constant fr
 });
 
 test('a description stays short where views double an expression at each level', () => {
-  const views = Array.from({ length: 20 }, (_, level) => `CREATE VIEW v${level + 1} AS SELECT v * v AS v FROM v${level};`);
+  const views = Array.from(
+    { length: 20 },
+    (_, level) => `CREATE VIEW v${level + 1} AS SELECT v * v AS v FROM v${level};`,
+  );
   const script = `${TABLES} CREATE VIEW v0 AS SELECT v FROM t; ${views.join('\n')} SELECT COUNT(*) FROM v20 GROUP BY v`;
   assert.ok(JSON.stringify(operatorsOf(script)).length < 1500);
 });
@@ -189,14 +275,19 @@ const reorderings = [
 for (const [kind, from, over, expected] of reorderings) {
   test(`the aggregates of ${kind} go on from their own state when they are reordered and dropped`, async () => {
     const [latest, v, w] = [`MAX(ts)${over} AS latest`, `SUM(v)${over} AS v`, `SUM(w)${over} AS w`];
-    const selections = [[latest, v, w], [w, latest, v], [w, v]];
+    const selections = [
+      [latest, v, w],
+      [w, latest, v],
+      [w, v],
+    ];
     const { last } = await afterEdits(selections.map((selected) => `SELECT ${selected.join(', ')} ${from}`));
     assert.is(last, expected);
   });
 }
 
 test('a table that is renamed keeps the state of its operators, and can be renamed again', async () => {
-  const over = (table) => `DROP TABLE t; CREATE TABLE ${table} (${COLUMNS}) ${kafkaTable('t')}; SELECT SUM(v) AS v FROM ${table}`;
+  const over = (table) =>
+    `DROP TABLE t; CREATE TABLE ${table} (${COLUMNS}) ${kafkaTable('t')}; SELECT SUM(v) AS v FROM ${table}`;
   assert.is((await afterEdits(['first', 'second_name', 'third'].map(over))).last, '{"op":"+U","v":111}');
 });
 
@@ -208,7 +299,10 @@ test('operators over two topics that have one table for a name are told apart', 
 
 test('lost state is refused, and with --drop-state leaves nothing in the topic', async () => {
   const queries = ['SELECT k, SUM(v) AS v FROM t GROUP BY k', 'SELECT k, SUM(w) AS w FROM t GROUP BY k'];
-  assert.match((await afterEdits(queries)).last, /the aggregate at job\.sql:\d+: it now computes SUM\(t\.w::INT\).*--drop-state/);
+  assert.match(
+    (await afterEdits(queries)).last,
+    /the aggregate at job\.sql:\d+: it now computes SUM\(t\.w::INT\).*--drop-state/,
+  );
 
   const { running, last } = await afterEdits(queries, { dropsState: true });
   assert.is(last, '{"op":"+I","k":"a","w":2}');

@@ -35,7 +35,9 @@ class Worker {
       made.push(runStageTask(program, { stage, packets, fromMs: -Infinity, untilMs, clockMs }));
     }
     const { buffer, outputs } = made.at(-1);
-    const records = outputs.flatMap(({ byteOffset, byteLength }) => unpack(new Uint8Array(buffer, byteOffset, byteLength)));
+    const records = outputs.flatMap(({ byteOffset, byteLength }) =>
+      unpack(new Uint8Array(buffer, byteOffset, byteLength)),
+    );
     return records.map(({ value }) => Object.values(JSON.parse(value)).join(' '));
   }
 
@@ -54,7 +56,10 @@ const bytesIn = (records) => records.reduce((sum, { key, value }) => sum + key.l
 
 test('a key and its value are the bytes that the manual gives', () => {
   const worker = new Worker(TOTALS);
-  const [{ key, value }] = worker.storeRows([{ k: 'a', v: 7 }, { k: 'a', v: 300 }]);
+  const [{ key, value }] = worker.storeRows([
+    { k: 'a', v: 7 },
+    { k: 'a', v: 300 },
+  ]);
   assert.is(key.readUInt32BE(1), worker.operators[0].id);
   assert.is(key.toString('hex'), '01' + '79bb856a' + '5c' + '00' + '02' + '0261');
   assert.is(value.toString('hex'), '00' + '91' + '93' + '02' + '02' + 'cd0133');
@@ -70,7 +75,9 @@ test('only what has changed is written, and what was restored has not', () => {
 });
 
 test('a repeat that changes nothing is not written', () => {
-  const worker = new Worker('SELECT k FROM (SELECT *, ROW_NUMBER() OVER (PARTITION BY k ORDER BY pt) AS n FROM t) WHERE n = 1');
+  const worker = new Worker(
+    'SELECT k FROM (SELECT *, ROW_NUMBER() OVER (PARTITION BY k ORDER BY pt) AS n FROM t) WHERE n = 1',
+  );
   assert.is(worker.storeRows([{ k: 'a' }]).length, 1);
   assert.equal(worker.storeRows([{ k: 'a' }]), []);
 });
@@ -89,7 +96,13 @@ test('timers of one time fire in the order in which they were set, also after co
   const log = [...worker.storeRows(keys.map((k) => ({ k }))), ...worker.storeRows([{ k: 'e' }, { k: 'q' }])];
   const successor = new Worker(windowed('COUNT(*)'), compacted(log));
   assert.equal(successor.restored.stages, [{ nextTimerMs: 999, nextSweepMs: Infinity, keyCount: 10 }]);
-  assert.is(successor.step([{ k: 'a' }], { untilMs: 999 }).map(([k]) => k).join(''), 'qwertyuiopa');
+  assert.is(
+    successor
+      .step([{ k: 'a' }], { untilMs: 999 })
+      .map(([k]) => k)
+      .join(''),
+    'qwertyuiopa',
+  );
 });
 
 for (const chunkBytes of [256, 5000, 1 << 19]) {
@@ -110,7 +123,7 @@ for (const chunkBytes of [256, 5000, 1 << 19]) {
 
 const growing = [
   ['a DISTINCT set', windowed('COUNT(DISTINCT v)')],
-  ["a join's rows", "SELECT x.v, y.v FROM t AS x JOIN t AS y ON x.k = y.k WHERE y.v < 0"],
+  ["a join's rows", 'SELECT x.v, y.v FROM t AS x JOIN t AS y ON x.k = y.k WHERE y.v < 0'],
 ];
 for (const [what, query] of growing) {
   test(`a few more members of ${what} write a small part of it, also after a restore`, () => {
@@ -118,7 +131,10 @@ for (const [what, query] of growing) {
     const successor = new Worker(query, log);
     const added = successor.storeRows([...numbered(5, 'a', 2e6), ...numbered(5, 'a', 1e6 + 20_000)]);
     assert.ok(bytesIn(added) < bytesIn(log) / 4, `${bytesIn(added)} of ${bytesIn(log)} bytes`);
-    assert.ok(bytesIn(compacted([...log, ...added])) < 1.01 * bytesIn(log), 'the pieces that were replaced are deleted');
+    assert.ok(
+      bytesIn(compacted([...log, ...added])) < 1.01 * bytesIn(log),
+      'the pieces that were replaced are deleted',
+    );
   });
 }
 
@@ -126,7 +142,10 @@ test('a batch holds about a mebibyte', () => {
   const worker = new Worker(windowed('COUNT(*)'));
   worker.step(Array.from({ length: 8000 }, (_, index) => ({ k: `${index}`.padEnd(100, '.') })));
   const { batches } = runCheckpointTask(worker.program, { checkpoint: 'snapshot', stage: 0, chunkBytes: 1 << 19 });
-  assert.equal(batches.map(({ packed }) => packed.length <= 2 ** 20 + 16), [true, true]);
+  assert.equal(
+    batches.map(({ packed }) => packed.length <= 2 ** 20 + 16),
+    [true, true],
+  );
   assert.is(batches[0].records + batches[1].records, 8000);
   assert.is(batches[0].bytes + batches[1].bytes, bytesIn(recordsOfBatches(batches)));
 });
@@ -167,7 +186,9 @@ test('the live records of an operator that the plan lacks get tombstones, from t
   worker.step([], { untilMs: 2999 });
   log.push(...worker.snapshot());
   const { work, operators } = new Worker(TOTALS);
-  const tombstones = restore(work, operators, log, { workers: 3 }).results.flatMap(({ orphans }) => recordsOfBatches(orphans));
+  const tombstones = restore(work, operators, log, { workers: 3 }).results.flatMap(({ orphans }) =>
+    recordsOfBatches(orphans),
+  );
   assert.is(tombstones.length, 5);
   assert.equal(compacted([...log, ...tombstones]), []);
 });
@@ -179,16 +200,36 @@ const STRANGE = 'its state topic holds a record that is no part of a checkpoint'
 /** Each gets a log of a small entry, the pieces of a large one, and that one. */
 const damages = [
   ['a missing piece', (log) => log.toSpliced(1, 1), `${DAMAGED}a piece of a large value is missing`],
-  ['a changed piece', (log) => log.with(1, { ...log[1], value: withByte(log[1].value, 9, (byte) => ~byte) }), `${DAMAGED}a piece of a large value does not match its digest`],
-  ['pieces without their entry', (log) => log.slice(0, -1), `${DAMAGED}there are pieces of a large value whose entry is missing`],
-  ['a value of another shape', ([{ key }]) => [{ key, value: Buffer.from('00919101', 'hex') }], `${DAMAGED}a list of 2 was expected`],
+  [
+    'a changed piece',
+    (log) => log.with(1, { ...log[1], value: withByte(log[1].value, 9, (byte) => ~byte) }),
+    `${DAMAGED}a piece of a large value does not match its digest`,
+  ],
+  [
+    'pieces without their entry',
+    (log) => log.slice(0, -1),
+    `${DAMAGED}there are pieces of a large value whose entry is missing`,
+  ],
+  [
+    'a value of another shape',
+    ([{ key }]) => [{ key, value: Buffer.from('00919101', 'hex') }],
+    `${DAMAGED}a list of 2 was expected`,
+  ],
   ['a value that is cut off', ([{ key, value }]) => [{ key, value: value.subarray(0, -1) }], DAMAGED],
   ['an empty value', ([{ key }]) => [{ key, value: '' }], DAMAGED],
-  ['a key in the wrong group', ([{ key, value }]) => [{ key: withByte(key, 5, (group) => group ^ 1), value }], `${DAMAGED}a key lies in the wrong key group`],
+  [
+    'a key in the wrong group',
+    ([{ key, value }]) => [{ key: withByte(key, 5, (group) => group ^ 1), value }],
+    `${DAMAGED}a key lies in the wrong key group`,
+  ],
   ['a key that is cut off', ([{ key, value }]) => [{ key: key.subarray(0, -1), value }], STRANGE],
   ["someone else's record", (log) => [...log, { key: 'some key of theirs', value: 'x' }], STRANGE],
   ['a record without a key', (log) => [...log, { value: 'x' }], STRANGE],
-  ['a later format', ([{ key, value }]) => [{ key: withByte(key, 0, () => 2), value }], 'its state is of format version 2, which a later release wrote; this one reads version 1'],
+  [
+    'a later format',
+    ([{ key, value }]) => [{ key: withByte(key, 0, () => 2), value }],
+    'its state is of format version 2, which a later release wrote; this one reads version 1',
+  ],
 ];
 for (const [what, damage, message] of damages) {
   test(`a restore fails on ${what}`, () => {

@@ -14,7 +14,11 @@ export function requiredBy(condition: Typed): Typed | undefined {
 /** An aggregate passes over NULL, so the planner makes a CASE of a FILTER. */
 function withoutFilter(argument: Typed): { value: Typed; conditions: readonly Typed[] } {
   const [condition, value, otherwise] = argument.operands;
-  const isFilter = argument.kind === 'case' && argument.operands.length === 3 && otherwise.kind === 'literal' && otherwise.value === null;
+  const isFilter =
+    argument.kind === 'case' &&
+    argument.operands.length === 3 &&
+    otherwise.kind === 'literal' &&
+    otherwise.value === null;
   return isFilter ? { value, conditions: conjunctsOf(condition) } : { value: argument, conditions: [] };
 }
 
@@ -35,7 +39,9 @@ export function callText(call: AggregateCall, argument: Typed | undefined, descr
   const texts = values.map((value) => describer.operand(value));
   // These reach the aggregate without being a part of its argument.
   if (name !== 'COUNT')
-    literals.slice(texts.length).forEach((value = null, index) => texts.push(constantText(value, takes[values.length + index])));
+    literals
+      .slice(texts.length)
+      .forEach((value = null, index) => texts.push(constantText(value, takes[values.length + index])));
   const filter = conditions.map((condition) => describer.operand(condition)).join(' AND ');
   return `${name}(${isDistinct ? 'DISTINCT ' : ''}${texts.join(', ') || '*'})${filter && ` FILTER (WHERE ${filter})`}`;
 }

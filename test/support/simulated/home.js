@@ -30,7 +30,8 @@ class Transactions {
     assert(!this.#isCommitting, 'two commits overlap');
     this.#isCommitting = true;
     const stateRecords = state.flatMap(({ packed }) => unpack(packed));
-    for (const { key, value } of [...stateRecords, ...progress]) assert(key.length + (value?.length ?? 0) <= process.chunkBytes);
+    for (const { key, value } of [...stateRecords, ...progress])
+      assert(key.length + (value?.length ?? 0) <= process.chunkBytes);
     await Promise.all([
       this.#write(stateRecords, () => cluster.state),
       this.#write(progress, ({ slot }) => cluster.progress[slot]),

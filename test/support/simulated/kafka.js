@@ -16,7 +16,8 @@ class Partition {
   }
 
   append(record, transaction) {
-    if (transaction !== undefined && !this.#firstOffsets.has(transaction)) this.#firstOffsets.set(transaction, this.end);
+    if (transaction !== undefined && !this.#firstOffsets.has(transaction))
+      this.#firstOffsets.set(transaction, this.end);
     this.records.push({ ...record, offset: this.end++, transaction });
     if (transaction === undefined) this.#tell();
   }
@@ -78,7 +79,10 @@ export class Cluster {
   compact() {
     const { world } = this;
     for (const partition of [this.state, ...this.progress])
-      partition.compact(partition.end - world.below(2) * world.below(partition.end), world.nowMs - this.tombstoneRetentionMs);
+      partition.compact(
+        partition.end - world.below(2) * world.below(partition.end),
+        world.nowMs - this.tombstoneRetentionMs,
+      );
   }
 
   /** Fences the last producer of that id. */
