@@ -1,6 +1,5 @@
 // Where the rows of a flow come from, and what their columns mean.
 import { formatNamed } from '../../formats/formats.js';
-import type * as Type from '../../types/sql-type.js';
 import type { Typed } from '../expression.js';
 import type { Flow, SourcePlan } from '../job-plan.js';
 import { conjunctsOf } from '../relations/expressions.js';
@@ -70,7 +69,7 @@ export function feedOf(flow: Flow, sources: readonly Feed[], stages: readonly Fe
       const { text, isZoned } = describer.meaningOf(flow.collection);
       const { type } = flow.collection;
       const isRows = type.kind === 'ARRAY' && type.element.kind === 'ROW';
-      const names = isRows ? (type.element as Type.RowType).fields.map(({ name }) => quotedName(name)) : [];
+      const names = isRows ? type.element.fields.map(({ name }) => quotedName(name)) : [];
       const partAt = (part: number) =>
         pathTo(`UNNEST(${text}).${names.at(part) ?? (isRows ? '$place' : part)}`, isZoned);
       return {
