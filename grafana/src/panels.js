@@ -102,6 +102,8 @@ export function dashboardOf({ uid, title, about, variables = [], rows }) {
       new dashboard.DashboardLinkBuilder('Millrace')
         .type(dashboard.DashboardLinkType.Dashboards)
         .tags(['millrace'])
+        // The default would hide the link in a menu.
+        .placement(undefined)
         .keepTime(true),
     )
     .variables([

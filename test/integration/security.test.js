@@ -2,7 +2,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { KEY_PASSWORD, STORE_PASSWORD, certificates } from '../support/certificates.js';
 import { Cluster } from '../support/kafka.js';
-import { scratchFile, start } from '../support/millrace.js';
+import { WITH_METRICS, scratchFile, start } from '../support/millrace.js';
 import { kafkaTable } from '../support/offline.js';
 import {
   AWKWARD_PASSWORD,
@@ -215,6 +215,21 @@ test('a placeholder that is not set refuses the script', async () => {
   const { status, stderr } = await copy({ listener: 'SASL', properties: plain('alice', '${MILLRACE_UNSET}') });
   assert.is(status, 2);
   assert.match(stderr, /error: the environment variable MILLRACE_UNSET is not set\n.*\n +\^\n/);
+});
+
+test('the metrics of a job that has logged in hold no password, user or address', async () => {
+  const address = broker.addresses.SASL;
+  const client = Object.entries({ 'bootstrap.servers': address, ...scram(256, PASSWORD) });
+  const options = Object.fromEntries(client.map(([name, value]) => [`properties.${name}`, value]));
+  const script = `
+    CREATE TABLE src (id INT) ${kafkaTable('in', options)};
+    CREATE TABLE dst (id INT) ${kafkaTable('observed', options)};
+    INSERT INTO dst SELECT * FROM src`;
+  const run = start(script, WITH_METRICS);
+  await run.until('its producer has reported', () => run.metric('millrace_broker_requests_total'));
+  const series = [...(await run.metrics()).keys()].join('\n');
+  await run.signal('SIGKILL');
+  for (const secret of [PASSWORD, 'alice', address]) assert.not.match(series, secret);
 });
 
 test.run();

@@ -45,6 +45,14 @@ test('a table that is read twice has one series: the sum of its counts, and the 
   );
 });
 
+test('a process that has become a standby does not show the state that it had', async () => {
+  const job = observed('INSERT INTO o SELECT MAX(id) FROM t');
+  Object.assign(job.stats, { phase: 'running', heapBytes: 7 });
+  assert.equal(await linesOf(job, 'millrace_state_heap'), ['millrace_state_heap_bytes{pipeline="j"} 7']);
+  job.stats.phase = 'standby';
+  assert.equal([...(await linesOf(job, 'millrace_state_heap')), ...(await linesOf(job, 'millrace_state_keys'))], []);
+});
+
 test("a producer's reports add up by broker, in seconds", () => {
   const broker = (nodeid) => ({ nodeid, rtt: { cnt: 4, sum: 250_000 }, throttle: { cnt: 4, sum: 500 } });
   const report = JSON.stringify({ brokers: { 'a:1/bootstrap': broker(-1), 'a:1/7': broker(7) } });

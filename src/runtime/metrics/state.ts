@@ -4,12 +4,14 @@ import { type Metric, type Observed, stagesOf, wholeOf } from './declare.js';
 export function stateMetrics(job: Observed): Metric[] {
   const whole = wholeOf(job);
   const isKeyed = job.stats.stages.length > 0;
+  // Only tasks on rows report these, so they would be those of the last time that the process ran.
+  const ifAtWork = (value: number) => (['standby', 'restoring'].includes(job.stats.phase) ? undefined : value);
   return [
-    stagesOf(job).each('millrace_state_keys', 'Keys that have state.', ({ keys }) => keys),
+    stagesOf(job).each('millrace_state_keys', 'Keys that have state.', ({ keys }) => ifAtWork(keys)),
     whole.each(
       'millrace_state_heap_bytes',
       "What the workers' heaps hold: state, and garbage that is not yet collected.",
-      ({ heapBytes }) => (isKeyed ? heapBytes : undefined),
+      ({ heapBytes }) => (isKeyed ? ifAtWork(heapBytes) : undefined),
     ),
     whole.each('millrace_state_limit_bytes', 'The state past which the job stops.', () =>
       isKeyed ? job.stateLimitBytes : undefined,
