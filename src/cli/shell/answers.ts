@@ -6,6 +6,7 @@ import { type Path, isSamePath } from '../../plan/databases.js';
 import { nameOfCall } from '../../plan/relations/expressions.js';
 import { SPECIAL_FORMS } from '../../plan/special-forms.js';
 import { type Table, bodyOf, isColumn, typedColumns } from '../../plan/table.js';
+import { isNeverNull } from '../../plan/type-text.js';
 import { Typing } from '../../plan/typing.js';
 import { functionsIn } from '../../plan/user-calls.js';
 import { ScriptError } from '../../sql/script-error.js';
@@ -137,7 +138,7 @@ export class Answers implements Names {
       const isEventTime = watermark?.column.text === name;
       const mark = isEventTime ? ' *ROWTIME*' : nameOfCall(expression) === 'PROCTIME' ? ' *PROCTIME*' : '';
       return [
-        ...fieldCells({ name, type: expression.type }, mark),
+        ...fieldCells({ name, type: { ...expression.type, notNull: isNeverNull(expression) } }, mark),
         keyNames.includes(name) ? `PRI(${keyNames.join(', ')})` : '',
         extrasOf(columns[index]),
         isEventTime ? expressionText(watermark.expression) : '',
