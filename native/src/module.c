@@ -21,6 +21,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "startAdmin", .method = admin_start},
       {.utf8name = "takeAdminResults", .method = admin_take_results},
       {.utf8name = "openReader", .method = reader_open},
+      {.utf8name = "limitBatches", .method = reader_limit_batches},
       {.utf8name = "addPartition", .method = reader_add_partition},
       {.utf8name = "poll", .method = reader_poll},
       {.utf8name = "closeReader", .method = reader_close},

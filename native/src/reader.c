@@ -1,5 +1,6 @@
 #include "reader.h"
 
+#include <math.h>
 #include <stdbool.h>
 #include <stdlib.h>
 #include <string.h>
@@ -43,6 +44,7 @@ typedef struct {
   rd_kafka_t *kafka;
   rd_kafka_queue_t *queue;
   bool wants_headers;
+  double max_batch_records;
   topic_t *topics;
   size_t topic_count;
   // Messages taken from librdkafka, of which those from `next_polled` on are in no batch yet.
@@ -80,9 +82,17 @@ napi_value reader_open(napi_env env, napi_callback_info info) {
   reader_t *reader = grow_array(NULL, 0, 1, sizeof *reader);
   reader->kafka = find_client(env, arguments[0]);
   CHECK(napi_get_value_bool(env, arguments[1], &reader->wants_headers));
+  reader->max_batch_records = INFINITY;
   reader->queue = rd_kafka_queue_get_consumer(reader->kafka);
   rd_kafka_queue_cb_event_enable(reader->queue, on_queue_filled, NULL);
   return js_owning(env, reader);
+}
+
+napi_value reader_limit_batches(napi_env env, napi_callback_info info) {
+  napi_value arguments[2];
+  js_arguments(env, info, 2, arguments);
+  open_reader_of(env, arguments[0])->max_batch_records = js_to_number(env, arguments[1]);
+  return NULL;
 }
 
 napi_value reader_add_partition(napi_env env, napi_callback_info info) {
@@ -281,6 +291,7 @@ napi_value reader_poll(napi_env env, napi_callback_info info) {
       break;
     }
     drop_message(reader);
+    if (batch.entry_count >= reader->max_batch_records) break;
   }
 
   finish_batch(reader, &batch);

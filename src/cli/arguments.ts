@@ -55,6 +55,11 @@ export function parseMemory(text: string): number {
   return Number(count) * 2 ** (unit.toLowerCase() === 'g' ? 30 : 20);
 }
 
+export function parseProgress(text: string): number {
+  if (/^\d{1,9}$/.test(text)) return Number(text);
+  throw new UsageError(`--progress takes a whole number of seconds, or 0 for none, not '${text}'`);
+}
+
 /** Without a host, it is loopback. */
 export function parseListenAddress(text: string): ListenAddress {
   const match = /^(?:(?:\[(?<ipv6>.+)\]|(?<name>[^:]*)):)?(?<port>\d{1,5})$/.exec(text)?.groups;

@@ -33,6 +33,7 @@ export const COMMANDS: readonly Command[] = [
     flags: {
       '--workers N': 'worker threads (default: one less than the cores, from 1 to 8)',
       '--metrics HOST:PORT': 'serve Prometheus metrics at /metrics',
+      '--progress SECONDS': 'how often the log has the progress; 0 also turns the status line off (default: 30)',
       '--memory SIZE': 'what the process may use, such as 4g (default: what its container allows)',
       '--name NAME': "the job's name, under which it keeps checkpoints in Kafka and resumes from them",
       '--drop-state': 'delete the stored state that this script cannot use, and keep the rest',

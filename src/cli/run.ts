@@ -5,8 +5,9 @@ import { planScript } from '../plan/plan-script.js';
 import { defaultWorkers } from '../runtime/cpu-quota.js';
 import type { JobStats } from '../runtime/job-stats.js';
 import { Job } from '../runtime/job.js';
-import { parseFlags, parseListenAddress, parseMemory, parseWorkers } from './arguments.js';
+import { parseFlags, parseListenAddress, parseMemory, parseProgress, parseWorkers } from './arguments.js';
 import { MOVE_FLAGS, moved } from './move-flags.js';
+import { DEFAULT_LOG_INTERVAL_SECONDS, runWithProgress } from './progress/report.js';
 import { readScript } from './read-script.js';
 import { noticePrinter } from './render-diagnostic.js';
 import { stopOnSignal } from './signals.js';
@@ -43,6 +44,7 @@ export async function run(args: string[], log: Log): Promise<void> {
     workers: 'value',
     metrics: 'value',
     memory: 'value',
+    progress: 'value',
     init: 'values',
     'drop-state': 'switch',
     ...MOVE_FLAGS,
@@ -51,6 +53,7 @@ export async function run(args: string[], log: Log): Promise<void> {
   const workers = flags.workers === undefined ? defaultWorkers() : parseWorkers(flags.workers);
   const metrics = flags.metrics === undefined ? undefined : parseListenAddress(flags.metrics);
   const memoryBytes = flags.memory === undefined ? undefined : parseMemory(flags.memory);
+  const progressSeconds = flags.progress === undefined ? DEFAULT_LOG_INTERVAL_SECONDS : parseProgress(flags.progress);
 
   const display = process.stdout.isTTY ? 'table' : 'json-lines';
   const explained: JobPlan[] = [];
@@ -75,6 +78,6 @@ export async function run(args: string[], log: Log): Promise<void> {
   const job = new Job(plan, { ...identity, cutOverMs, workers, metrics, memoryBytes, log });
   standardError.job = name;
   stopOnSignal(() => job.stop(), log);
-  await job.run();
+  await runWithProgress(job, progressSeconds);
   reportCounts(job.stats, log);
 }

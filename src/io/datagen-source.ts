@@ -38,6 +38,10 @@ export class DatagenSource extends LocalSource {
     return this.nextRow >= this.endpoint.rowCount;
   }
 
+  get shareRead(): number {
+    return this.nextRow / this.endpoint.rowCount;
+  }
+
   describe({ offset }: RecordOrigin): string {
     return `table '${this.table}', row ${offset + 1} or one soon after it`;
   }

@@ -64,6 +64,10 @@ export interface Source {
   readonly topics: readonly string[];
   /** Whether a bounded source has given its last batch. */
   readonly isFinished: boolean;
+  /** How much of a bounded source has been polled, from 0 to 1, if it can tell. */
+  readonly shareRead?: number | undefined;
+  /** The rate that the run loop holds it to. Its batches must be small enough for that. */
+  readonly recordsPerSecond?: number | undefined;
   /** What the message of a bad record ends with: these two, in this order. */
   readonly adviceOnBadRecords?: string;
   adviceOnSkipping?(origin: RecordOrigin): string;

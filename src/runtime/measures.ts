@@ -72,7 +72,7 @@ export class WorkerStats {
 }
 
 /** What a job waits for while it reads nothing, though it could. */
-export const BOTTLENECKS = ['sinks', 'stages', 'workers'] as const;
+export const BOTTLENECKS = ['sinks', 'stages', 'workers', 'rate_limit'] as const;
 export type Bottleneck = (typeof BOTTLENECKS)[number];
 
 export class BackPressure {
@@ -80,6 +80,7 @@ export class BackPressure {
     sinks: new Stopwatch(),
     stages: new Stopwatch(),
     workers: new Stopwatch(),
+    rate_limit: new Stopwatch(),
   };
 
   set(cause: Bottleneck | undefined): void {

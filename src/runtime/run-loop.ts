@@ -17,6 +17,7 @@ import type { JobStats } from './job-stats.js';
 import { KeyedLoop } from './keyed/keyed-loop.js';
 import { type Bottleneck, latencyProbe } from './measures.js';
 import type { Pool } from './pool.js';
+import { RateLimits } from './rate-limits.js';
 import { excessOfBadRecords, reportRemarks } from './remarks.js';
 import { Alarm, type Clock, SYSTEM_CLOCK } from './time/clock.js';
 import { EventTime } from './time/event-time.js';
@@ -76,6 +77,7 @@ export class RunLoop {
   private readonly clock: Clock;
   private readonly tickAlarm: Alarm;
   private readonly idleAlarm: Alarm;
+  private readonly limits: RateLimits;
   /** Oldest first. */
   private computing: Step[] = [];
   /** The sources whose last poll gave nothing, and those that the stages know to have ended. */
@@ -100,6 +102,7 @@ export class RunLoop {
       checkpointing && new Barriers({ ...parts, ...checkpointing, deliveries, time, keyed, clock, onChange });
     this.tickAlarm = new Alarm(clock, () => this.tick());
     this.idleAlarm = new Alarm(clock, () => this.checkIdleness());
+    this.limits = new RateLimits(sources, clock, () => this.advance());
   }
 
   /** Resolves when the sources have ended or `stop` was called, and all output is delivered. */
@@ -134,7 +137,8 @@ export class RunLoop {
   /** Stages and workers also wait when the sinks hold most of the budget, so those come first. */
   private get bottleneck(): Bottleneck | undefined {
     const { stats, budgetBytes, pool } = this.parts;
-    if (this.isEnding || (this.hasRoom && this.computing.length < pool.capacity)) return undefined;
+    if (this.isEnding) return undefined;
+    if (this.hasRoom && this.computing.length < pool.capacity) return this.limits.holdsAny ? 'rate_limit' : undefined;
     if (stats.inFlightBytes >= budgetBytes && 2 * this.deliveries.bytes >= stats.inFlightBytes) return 'sinks';
     return this.keyed.hasRoom ? 'workers' : 'stages';
   }
@@ -171,6 +175,7 @@ export class RunLoop {
   private end(failure: Error | undefined): void {
     this.tickAlarm.set(Infinity);
     this.idleAlarm.set(Infinity);
+    this.limits.close();
     // A worker of a loop that has ended may answer while the next loop runs.
     if (this.settle !== undefined) this.parts.stats.backPressure.set(undefined);
     this.barriers?.abandon(failure);
@@ -203,6 +208,8 @@ export class RunLoop {
 
   private pollSource(index: number): SourceBatch | undefined {
     const source = this.parts.sources[index];
+    // A source that is held back is not drained, and so does not fall idle.
+    if (this.limits.delays(index)) return undefined;
     try {
       const batch = source.isFinished || !this.isReading ? undefined : source.poll(this.buffers);
       if (batch === undefined) this.drained.add(index);
@@ -223,6 +230,7 @@ export class RunLoop {
     };
     step.receipt.positions = positions;
     step.receipt.onAcknowledged = latencyProbe(packed, stats.sources[source].latency);
+    this.limits.charge(source, records);
     stats.sources[source].records += records;
     stats.sources[source].bytes += bytes;
     stats.inFlightBytes += step.inputBytes;

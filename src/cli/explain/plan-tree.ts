@@ -8,7 +8,7 @@ import type { Exchange } from '../../plan/stage-plan.js';
 import { TimeZone } from '../../types/time-zone.js';
 import { ExpressionWriter, nameText, quotedText } from './expression-text.js';
 import { type InputTexts, WINDOW_COLUMNS, columnNamesOfStage, stageDetails, windowsText } from './stage-text.js';
-import { columnNamesOf, keyDetails, tableText } from './table-text.js';
+import { columnNamesOf, keyDetails, rateLimitOf, tableText } from './table-text.js';
 import { type Tree, renderTree } from './tree.js';
 
 /** A column without a name is called after its expression, which could otherwise double with each stage. */
@@ -138,6 +138,7 @@ class PlanDescriber {
       ),
       ...labelled('watermark', plan.watermark ? [writer.text(plan.watermark.value)] : []),
       ...sharedDetails([plan.watermark?.value], writer),
+      ...labelled('records a second, at most', rateLimitOf(endpoint)),
       ...labelled('dead letters', letters?.topics.map(quotedText) ?? []),
     ];
     return { tree: { title: `Source ${tableText(plan, endpoint)}`, details, children: [] }, columns };

@@ -32,6 +32,9 @@ export function tableText({ table, value }: RecordPlan, endpoint: SourceEndpoint
   return `${nameText(table)}: ${placeText(endpoint)}${hasFormat ? `, ${value.name}` : ''}`;
 }
 
+export const rateLimitOf = (endpoint: SourceEndpoint): string[] =>
+  'recordsPerSecond' in endpoint && endpoint.recordsPerSecond !== undefined ? [String(endpoint.recordsPerSecond)] : [];
+
 export function keyDetails(plan: RecordPlan): string[] {
   const { key, isUpsert } = plan;
   if (key === undefined) return [];

@@ -1,10 +1,11 @@
+import { hasEnd } from '../../connectors/has-end.js';
 import { JobError } from '../../io/job-error.js';
 import type { JobPlan } from '../../plan/job-plan.js';
 import type { Text } from '../../sql/ast.js';
 import { ScriptError } from '../../sql/script-error.js';
 import { answerText, countText } from './box.js';
 import type { Front } from './front.js';
-import { ShellJob, hasEnd } from './shell-job.js';
+import { ShellJob } from './shell-job.js';
 
 interface Started {
   readonly id: string;

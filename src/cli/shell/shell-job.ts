@@ -1,5 +1,5 @@
 import { Writable } from 'node:stream';
-import type { SinkEndpoint, SourceEndpoint } from '../../connectors/endpoints.js';
+import type { SinkEndpoint } from '../../connectors/endpoints.js';
 import type { Log } from '../../io/log.js';
 import type { JobPlan } from '../../plan/job-plan.js';
 import { Job } from '../../runtime/job.js';
@@ -10,12 +10,6 @@ export interface JobParts {
   readonly log: Log;
   /** Takes what the job would write to the standard output, in whole lines. */
   readonly print: (text: string) => Promise<void> | void;
-}
-
-export function hasEnd(endpoint: SourceEndpoint): boolean {
-  if (endpoint.kind === 'kafka') return endpoint.stop !== undefined;
-  if (endpoint.kind === 'files') return endpoint.monitorIntervalMs === undefined;
-  return endpoint.kind !== 'datagen' || endpoint.rowCount < Infinity;
 }
 
 function streamTo(print: JobParts['print']): Writable {

@@ -50,6 +50,7 @@ export const filesystem: Connector = {
         path: options.path,
         pattern: options['source.path.regex-pattern'],
         monitorIntervalMs: options['source.monitor-interval'],
+        recordsPerSecond: options['scan.records-per-second'],
       },
       value,
       metadata: [],

@@ -1,4 +1,6 @@
-export interface FileSourceEndpoint {
+import type { RateLimited } from '../rate-limit.js';
+
+export interface FileSourceEndpoint extends RateLimited {
   readonly kind: 'files';
   /** The absolute path of a file or a folder. */
   readonly path: string;

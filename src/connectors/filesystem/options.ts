@@ -4,6 +4,7 @@ import { type OptionTable, type ValueKind, anyText } from '../../options/option.
 import { duration, memorySize } from '../../options/units.js';
 import { ScriptError, UnsupportedError } from '../../sql/script-error.js';
 import { parallelism } from '../parallelism.js';
+import { rateLimitOptions } from '../rate-limit.js';
 
 const URI = /^(?<scheme>[a-z][a-z\d+.-]*):(?:\/\/(?<host>[^/]*)|(?=\/))(?<path>.*)$/is;
 
@@ -53,6 +54,7 @@ export const filesystemOptions = {
     doc: 'How often to look for new files. With it, the table never ends.',
     takes: aboveZero(duration),
   },
+  ...rateLimitOptions,
   'sink.rolling-policy.file-size': {
     doc: 'A part is finished by the line that takes it beyond this size.',
     takes: aboveZero(memorySize),

@@ -155,6 +155,7 @@ export function describeReading(
       start,
       stop,
       discoveryIntervalMs,
+      recordsPerSecond: options['scan.records-per-second'],
       watermarks: watermarkOptions(table, options),
       deadLetters: describeDeadLetters(table, topics),
     },

@@ -1,4 +1,5 @@
 import type { Position } from '../../sql/script-error.js';
+import type { RateLimited } from '../rate-limit.js';
 
 /** Properties in librdkafka's spelling. It takes those of a topic apart, and drops them if they are given with the rest. */
 export interface ClientProperties {
@@ -37,7 +38,7 @@ export interface WatermarkOptions {
   readonly alignment: Readonly<{ group: string; maxDriftMs: number }> | undefined;
 }
 
-export interface KafkaSourceEndpoint extends KafkaEndpoint {
+export interface KafkaSourceEndpoint extends KafkaEndpoint, RateLimited {
   readonly groupId: string | undefined;
   readonly commitsOffsets: boolean;
   readonly start: OffsetChoice;

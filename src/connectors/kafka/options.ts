@@ -3,6 +3,7 @@ import { type OptionTable, type ValueKind, anyText, integer, oneOf } from '../..
 import { duration } from '../../options/units.js';
 import { ScriptError } from '../../sql/script-error.js';
 import { parallelism } from '../parallelism.js';
+import { rateLimitOptions } from '../rate-limit.js';
 import { partitioner } from './partitioner-option.js';
 
 /** Items are trimmed, and may be in quotes. */
@@ -98,6 +99,7 @@ export const sharedOptions = {
     takes: duration,
     default: '5 min',
   },
+  ...rateLimitOptions,
   'scan.parallelism': {
     doc: 'Accepted with a notice: `--workers` sets the threads.',
     takes: parallelism,

@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { extname } from 'node:path';
 import { type Transform, pipeline } from 'node:stream';
-import { createGunzip, createInflate } from 'node:zlib';
+import { type Zlib, createGunzip, createInflate } from 'node:zlib';
 import { Ascii } from '../../formats/text/ascii.js';
 import { JobError } from '../job-error.js';
 import { explained } from './file-errors.js';
@@ -12,7 +12,7 @@ const CHUNK_BYTES = 256 << 10;
 const MAX_LINE_MIB = 64;
 
 /** Flink tells a compressed file by its extension, and so do we. */
-const DECOMPRESSORS = new Map<string, (options: { chunkSize: number }) => Transform>([
+const DECOMPRESSORS = new Map<string, (options: { chunkSize: number }) => Transform & Zlib>([
   ['.gz', createGunzip],
   ['.gzip', createGunzip],
   ['.deflate', createInflate],
@@ -24,7 +24,8 @@ const UTF16_MARKS = [Buffer.of(0xfe, 0xff), Buffer.of(0xff, 0xfe)];
 
 const startsWith = (bytes: Buffer, mark: Buffer): boolean => mark.equals(bytes.subarray(0, mark.length));
 
-function chunksOf(path: string): AsyncIterable<Buffer> {
+/** A decompressor also tells how much of the file it has taken. */
+function chunksOf(path: string): AsyncIterable<Buffer> & Partial<Zlib> {
   const extension = extname(path);
   if (UNSUPPORTED_COMPRESSIONS.includes(extension)) {
     throw new JobError(`cannot read ${path}: the compression '${extension}' is not supported; gzip is`);
@@ -39,6 +40,8 @@ function chunksOf(path: string): AsyncIterable<Buffer> {
 export class LineReader {
   /** The number of the next line, counted from 1. Whoever takes the lines counts them here. */
   lineNumber = 1;
+  /** About where in the file the last run ends. */
+  fileOffset = 0;
 
   constructor(private readonly path: string) {}
 
@@ -46,7 +49,9 @@ export class LineReader {
   async *runs(): AsyncGenerator<Buffer> {
     let unfinished: Buffer[] = [];
     try {
-      for await (const chunk of chunksOf(this.path)) {
+      const chunks = chunksOf(this.path);
+      for await (const chunk of chunks) {
+        this.fileOffset = chunks.bytesWritten ?? this.fileOffset + chunk.length;
         const end = chunk.lastIndexOf(Ascii.LINE_FEED) + 1;
         if (end > 0) {
           yield this.joined([...unfinished, chunk.subarray(0, end)]);

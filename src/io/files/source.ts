@@ -1,7 +1,9 @@
+import { stat } from 'node:fs/promises';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Entry, type RecordOrigin, SPAN_LENGTH } from '../../batch/packed-layout.js';
 import { PackedWriter } from '../../batch/packed-writer.js';
 import type { FileSourceEndpoint } from '../../connectors/filesystem/endpoints.js';
+import { maxBatchRecords } from '../../connectors/rate-limit.js';
 import { Ascii } from '../../formats/text/ascii.js';
 import { MAX_TIMER_MS } from '../../options/units.js';
 import { BATCH_BYTES, type BufferPool } from '../buffer-pool.js';
@@ -10,6 +12,9 @@ import type { SourceContext } from '../open.js';
 import type { Place, Resumption, SourceBatch } from '../source.js';
 import { listFiles } from './list-files.js';
 import { LineReader } from './read-lines.js';
+
+/** A file that cannot be looked at fails the job when its turn comes. */
+const sizeOf = async (path: string): Promise<number> => (await stat(path).catch(() => undefined))?.size ?? 0;
 
 /**
  * Reads files one after another, with each line as a record. A record's partition is its file's number, and its offset
@@ -26,6 +31,9 @@ export class FileSource extends LocalSource {
   private state: 'reading' | 'filled' | Error = 'reading';
   /** Of the line after those in `writer`. */
   private position: RecordOrigin = { topic: 0, partition: 0, offset: 1 };
+  /** As they lie on the disk: those of all the files of a bounded table, and those before `position`. */
+  private allBytes = 0;
+  private readBytes = 0;
 
   private constructor(
     private readonly endpoint: FileSourceEndpoint,
@@ -42,8 +50,18 @@ export class FileSource extends LocalSource {
       const which = endpoint.pattern === undefined ? 'to read' : 'that matches its pattern';
       log.warn(`table '${table}' is empty: ${endpoint.path} holds no file ${which}`);
     }
+    if (endpoint.monitorIntervalMs === undefined)
+      source.allBytes = (await Promise.all(source.files.map(sizeOf))).reduce((sum, size) => sum + size, 0);
     source.readAhead();
     return source;
+  }
+
+  get shareRead(): number | undefined {
+    return this.allBytes === 0 ? undefined : Math.min(this.readBytes / this.allBytes, 1);
+  }
+
+  get recordsPerSecond(): number | undefined {
+    return this.endpoint.recordsPerSecond;
   }
 
   describe({ partition, offset }: RecordOrigin): string {
@@ -102,13 +120,17 @@ export class FileSource extends LocalSource {
   private async *readFile(file: number): AsyncGenerator<void, void> {
     const reader = new LineReader(this.files[file]);
     const firstLine = this.resumption?.offsetOf(this.placeOf({ topic: 0, partition: file })) ?? 1;
+    const bytesBefore = this.readBytes;
     for await (const run of reader.runs()) {
+      const [runStart, runEnd] = [this.readBytes, bytesBefore + reader.fileOffset];
       for (let rest = reader.passLinesBefore(firstLine, run); rest.length > 0;) {
         rest = rest.subarray(this.pack(rest, file, reader.lineNumber));
         reader.lineNumber += this.writer.count;
         this.position = { topic: 0, partition: file, offset: reader.lineNumber };
+        this.readBytes = runEnd - ((runEnd - runStart) * rest.length) / run.length;
         yield;
       }
+      this.readBytes = runEnd;
     }
   }
 
@@ -118,7 +140,8 @@ export class FileSource extends LocalSource {
     writer.clear();
     const shift = writer.data.length;
     let start = 0;
-    while (start < lines.length) {
+    const maxLines = maxBatchRecords(this.endpoint);
+    while (start < lines.length && writer.count < maxLines) {
       const lineFeed = lines.indexOf(Ascii.LINE_FEED, start);
       const end = lineFeed < 0 ? lines.length : lineFeed;
       // The second entry's worth is for the header and the padding.

@@ -70,6 +70,7 @@ interface Addon {
   /** Undefined once the client is gone. */
   takeAdminResults(clientName: string): AdminResult[] | undefined;
   openReader(clientName: string, readsHeaders: boolean): Reader;
+  limitBatches(reader: Reader, maxRecords: number): void;
   addPartition(reader: Reader, topicIndex: number, topic: string, partition: number, stopOffset: number): void;
   poll(reader: Reader, buffer: ArrayBuffer): PollResult;
   closeReader(reader: Reader): void;

@@ -4,6 +4,7 @@ import type { KafkaConsumer, TopicPartition } from 'node-rdkafka';
 import type { RecordOrigin } from '../../batch/packed-layout.js';
 import { DEAD_LETTER_OPTION } from '../../connectors/kafka/dead-letter.js';
 import type { KafkaSourceEndpoint } from '../../connectors/kafka/endpoints.js';
+import { maxBatchRecords } from '../../connectors/rate-limit.js';
 import type { BufferPool } from '../buffer-pool.js';
 import { endsWithin } from '../deadline.js';
 import { JobError } from '../job-error.js';
@@ -92,6 +93,7 @@ export class KafkaSource implements Source {
     this.consumer = connection.client;
     this.partitions = new KafkaPartitions(this.consumer, this.topics, endpoint.watermarks);
     this.reader = addon.openReader(connection.name, context.readsHeaders);
+    if (endpoint.recordsPerSecond !== undefined) addon.limitBatches(this.reader, maxBatchRecords(endpoint));
     wakeListeners.add(this.wake);
     if (endpoint.groupId !== undefined && endpoint.commitsOffsets && context.mayCommit) {
       this.committer = new Committer(this.consumer, endpoint.groupId, context.log);
@@ -100,6 +102,20 @@ export class KafkaSource implements Source {
 
   get isFinished(): boolean {
     return this.endpoint.stop !== undefined && this.unfinishedCount === 0 && this.failure === undefined;
+  }
+
+  get shareRead(): number | undefined {
+    if (this.endpoint.stop === undefined) return undefined;
+    let [read, all] = [0, 0];
+    for (const { topic, partition, start, stop } of this.partitions.ranges.filter(({ start, stop }) => start < stop)) {
+      read += Math.max(Math.min(this.byTopic[topic][partition].next, stop) - start, 0);
+      all += stop - start;
+    }
+    return all === 0 ? 1 : read / all;
+  }
+
+  get recordsPerSecond(): number | undefined {
+    return this.endpoint.recordsPerSecond;
   }
 
   onReadable(listener: () => void): void {

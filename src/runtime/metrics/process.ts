@@ -1,5 +1,5 @@
 import { createRequire } from 'node:module';
-import type { SourceEndpoint } from '../../connectors/endpoints.js';
+import { hasEnd } from '../../connectors/has-end.js';
 import type { Phase } from '../job-stats.js';
 import { type Metric, type Observed, wholeOf } from './declare.js';
 
@@ -10,17 +10,6 @@ const PHASES = Object.keys({
   running: true,
   stopping: true,
 } satisfies Record<Phase, true>);
-
-function hasEnd(endpoint: SourceEndpoint): boolean {
-  switch (endpoint.kind) {
-    case 'kafka':
-      return endpoint.stop !== undefined;
-    case 'datagen':
-      return endpoint.rowCount < Infinity;
-    case 'files':
-      return endpoint.monitorIntervalMs === undefined;
-  }
-}
 
 function cpuSeconds(): number {
   const { user, system } = process.cpuUsage();

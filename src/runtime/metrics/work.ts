@@ -9,7 +9,7 @@ export function workMetrics(job: Observed): Metric[] {
   return [
     whole.split(
       'millrace_backpressure_seconds_total',
-      'Time for which reading waited. The cause is sinks, stages or workers.',
+      'Time for which reading waited. The cause is sinks, stages, workers or rate_limit.',
       ['cause'],
       ({ backPressure }) => BOTTLENECKS.map((cause) => [{ cause }, backPressure.by[cause].seconds]),
     ),

@@ -39,6 +39,10 @@ export class Alarm {
     private readonly ring: () => void,
   ) {}
 
+  setNoLaterThan(atMs: number): void {
+    this.set(Math.min(atMs, this.atMs));
+  }
+
   /** Infinity for never. */
   set(atMs: number): void {
     if (atMs === this.atMs) return;
