@@ -9,7 +9,7 @@ import { folderWith } from '../support/local-tables.js';
 import { commandsIn, examplesIn, read } from '../support/manual.js';
 import { Run, millrace, start } from '../support/millrace.js';
 
-const isShipped = (path) => path.startsWith('examples/');
+const isShipped = (path) => /^examples(\/|$)/.test(path);
 const needsBroker = ([name, ...args]) =>
   name === 'run' && args.some((arg) => isShipped(arg) && /kafka/.test(read(arg)));
 const changesFiles = (args) => args.includes('--update');

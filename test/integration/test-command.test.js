@@ -52,7 +52,10 @@ test('--update writes the expected rows, under -i and --now', async () => {
   const folder = folderWith({ 'tables.sql': TABLE, 'a.sql': QUERY, 'a.test/t.jsonl': '{"n":1}' });
   const flags = ['--update', '--now', '2030-06-01T12:00:00+02:00', '-i', join(folder, 'tables.sql')];
   assert.is((await run(folder, ...flags, join(folder, 'a.sql'))).status, 0);
-  assert.is(readFileSync(join(folder, 'a.test', 'result.expected.jsonl'), 'utf8'), '{"twice":2,"now":"2030-06-01 10:00:00"}\n');
+  assert.is(
+    readFileSync(join(folder, 'a.test', 'result.expected.jsonl'), 'utf8'),
+    '{"twice":2,"now":"2030-06-01 10:00:00"}\n',
+  );
 });
 
 test('finding no test is no success', async () => {

@@ -30,12 +30,10 @@ test('every link leads to a file, and to a heading in it', () => {
   );
 });
 
-test('every page is within two links of the README, and the help of each command names one', () => {
-  const linkedFrom = (page) => linksIn(page).map((link) => targetOf(page, link).file);
-  const near = linkedFrom('README.md').filter((file) => PAGES.includes(file));
-  const reached = new Set(['README.md', ...near, ...near.flatMap(linkedFrom)]);
+test("the README's table lists every page, and the help of each command names one", () => {
+  const [, table] = read('README.md').split('## Manual');
   assert.equal(
-    PAGES.filter((page) => !reached.has(page)),
+    PAGES.filter((page) => page !== 'README.md' && !table.includes(`](${page})`)),
     [],
   );
   for (const { page } of COMMANDS) assert.ok(PAGES.includes(`docs/${page}`), page);
@@ -79,7 +77,9 @@ function completed(code) {
     const others = kafkaTable('t', Object.fromEntries(unset)).slice(0, -1);
     return `CREATE TABLE t (ts TIMESTAMP(3), WATERMARK FOR ts AS ts) ${others}, ${code});`;
   }
-  const missing = Object.entries(TABLES).filter(([name]) => !code.includes(`CREATE TABLE ${name} `));
+  const missing = Object.entries(TABLES).filter(
+    ([name]) => !code.replaceAll('`', '').includes(`CREATE TABLE ${name} `),
+  );
   return [...missing.map(([name, rest]) => `CREATE TABLE ${name} ${rest};`), code].join('\n');
 }
 

@@ -33,7 +33,14 @@ async function passes(text, files, options) {
 }
 
 const upserts = (topic, more) =>
-  kafkaTable(topic, { connector: 'upsert-kafka', format: undefined, 'scan.startup.mode': undefined, 'key.format': 'json', 'value.format': 'json', ...more });
+  kafkaTable(topic, {
+    connector: 'upsert-kafka',
+    format: undefined,
+    'scan.startup.mode': undefined,
+    'key.format': 'json',
+    'value.format': 'json',
+    ...more,
+  });
 
 const SALES = `CREATE TABLE sales (shop STRING, amount DECIMAL(20, 2), ts TIMESTAMP(3), WATERMARK FOR ts AS ts) ${kafkaTable('in')};`;
 const TOTALS = `${SALES} CREATE TABLE totals (shop STRING PRIMARY KEY NOT ENFORCED, total DECIMAL(30, 2)) ${upserts('out')};
@@ -45,15 +52,26 @@ test('a sink is seen as its final rows, as its changes, or as its records', asyn
   await passes(TOTALS, {
     ...THREE_SALES,
     'totals.expected.jsonl': lines({ total: 2, shop: 'b' }, '{"shop": "a", "total": 4.000}'),
-    'totals.expected.changes.jsonl': lines({ shop: 'a', total: 1 }, { shop: 'b', total: 2 }, { $op: '+U', shop: 'a', total: 4 }),
+    'totals.expected.changes.jsonl': lines(
+      { shop: 'a', total: 1 },
+      { shop: 'b', total: 2 },
+      { $op: '+U', shop: 'a', total: 4 },
+    ),
     'totals.expected.records.jsonl': lines(
-      ...[['a', 1], ['b', 2], ['a', 4]].map(([shop, total]) => ({ key: { shop }, value: { shop, total } })),
+      ...[
+        ['a', 1],
+        ['b', 2],
+        ['a', 4],
+      ].map(([shop, total]) => ({ key: { shop }, value: { shop, total } })),
     ),
   });
 });
 
 test('the difference names the line, the column and both values', async () => {
-  const { status, report } = await run(TOTALS, { ...THREE_SALES, 'totals.expected.jsonl': lines({ shop: 'a', total: 5 }, '', { shop: 'c', total: 7 }) });
+  const { status, report } = await run(TOTALS, {
+    ...THREE_SALES,
+    'totals.expected.jsonl': lines({ shop: 'a', total: 5 }, '', { shop: 'c', total: 7 }),
+  });
   assert.is(status, 'failed');
   const golden = [
     'totals.expected.jsonl: rows expected: 2, written: 2',
@@ -71,13 +89,33 @@ test('the difference names the line, the column and both values', async () => {
 
 const COPY = `${SALES} SELECT * FROM sales`;
 const comparisons = [
-  { rule: 'a timestamp may have zeros at its end', given: [sale('a', 1)], expected: [sale('a', 1, '10:00:00.000')], status: 'ok' },
+  {
+    rule: 'a timestamp may have zeros at its end',
+    given: [sale('a', 1)],
+    expected: [sale('a', 1, '10:00:00.000')],
+    status: 'ok',
+  },
   { rule: 'a column that is left out is NULL', given: [sale(null, 1)], expected: [sale(undefined, 1)], status: 'ok' },
-  { rule: 'a column that is left out is not just anything', given: [sale('a', 1)], expected: [sale(undefined, 1)], status: 'failed' },
-  { rule: 'a millisecond counts', given: [sale('a', 1, '10:00:00.001')], expected: [sale('a', 1, '10:00:00.010')], status: 'failed' },
+  {
+    rule: 'a column that is left out is not just anything',
+    given: [sale('a', 1)],
+    expected: [sale(undefined, 1)],
+    status: 'failed',
+  },
+  {
+    rule: 'a millisecond counts',
+    given: [sale('a', 1, '10:00:00.001')],
+    expected: [sale('a', 1, '10:00:00.010')],
+    status: 'failed',
+  },
   { rule: 'text is not a number', given: [sale('1', 1)], expected: [sale(1, 1)], status: 'failed' },
   { rule: 'a repeated row counts', given: [sale('a', 1), sale('a', 1)], expected: [sale('a', 1)], status: 'failed' },
-  { rule: 'digits beyond a double count', given: ['{"amount":9007199254740993}'], expected: ['{"amount":9007199254740992}'], status: 'failed' },
+  {
+    rule: 'digits beyond a double count',
+    given: ['{"amount":9007199254740993}'],
+    expected: ['{"amount":9007199254740992}'],
+    status: 'failed',
+  },
   { rule: 'an empty file expects no row', given: [sale('a', 1)], expected: [], status: 'failed' },
   { rule: 'an empty input gives none', given: [], expected: [], status: 'ok' },
 ];
@@ -89,13 +127,21 @@ for (const { rule, given, expected, status } of comparisons) {
 }
 
 test('the order of changes counts', async () => {
-  const { report } = await run(`${SALES} SELECT shop FROM sales`, { ...THREE_SALES, 'result.expected.changes.jsonl': lines({ shop: 'a' }, { shop: 'a' }, { shop: 'b' }) });
+  const { report } = await run(`${SALES} SELECT shop FROM sales`, {
+    ...THREE_SALES,
+    'result.expected.changes.jsonl': lines({ shop: 'a' }, { shop: 'a' }, { shop: 'b' }),
+  });
   assert.match(report, 'result.expected.changes.jsonl:2: from here on, the order differs');
 });
 
 test('--update writes what then passes, and leaves a file alone that is right', async () => {
   const handWritten = lines('{"total": 4, "shop": "a"}', '{"total": 2, "shop": "b"}');
-  const files = { ...THREE_SALES, 'totals.expected.jsonl': handWritten, 'totals.expected.changes.jsonl': lines({ gone: 1 }), 'totals.expected.records.jsonl': '' };
+  const files = {
+    ...THREE_SALES,
+    'totals.expected.jsonl': handWritten,
+    'totals.expected.changes.jsonl': lines({ gone: 1 }),
+    'totals.expected.records.jsonl': '',
+  };
   const { status, read } = await run(TOTALS, files, { updates: true });
   assert.is(status, 'updated');
   assert.is(read('totals.expected.jsonl'), handWritten);
@@ -111,10 +157,16 @@ const WINDOWS = `${SALES} SELECT COUNT(*) AS n FROM TUMBLE(TABLE sales, DESCRIPT
 
 test('a record is late by the watermark of the one before it, but not if its partition is behind', async () => {
   const sales = [sale('a', 1, '10:00:01'), sale('a', 1, '10:05:00'), sale('a', 1, '10:00:02')];
-  const report = await passes(WINDOWS, { 'sales.jsonl': lines(...sales), 'result.expected.jsonl': lines({ n: 1 }, { n: 1 }) });
+  const report = await passes(WINDOWS, {
+    'sales.jsonl': lines(...sales),
+    'result.expected.jsonl': lines({ n: 1 }, { n: 1 }),
+  });
   assert.match(report, /drops rows that come too late.*moved there by sales.jsonl:2/);
   const records = sales.map((value, index) => ({ value, partition: index % 2 }));
-  await passes(WINDOWS, { 'sales.records.jsonl': lines(...records), 'result.expected.jsonl': lines({ n: 2 }, { n: 1 }) });
+  await passes(WINDOWS, {
+    'sales.records.jsonl': lines(...records),
+    'result.expected.jsonl': lines({ n: 2 }, { n: 1 }),
+  });
 });
 
 test('the clock stands still, and then runs on to close windows of processing time', async () => {
@@ -152,24 +204,44 @@ test('a production script needs no secret, name, registry or store', async () =>
     INSERT INTO u SELECT id + 1, sent FROM t`;
   const expected = {
     'u.expected.jsonl': lines({ id: 8, at: '2024-05-01 10:00:00Z' }),
-    'u.expected.records.jsonl': lines({ timestamp: Date.UTC(2024, 4, 1, 10), value_base64: framed(1, long(1), long(8)).toString('base64') }),
+    'u.expected.records.jsonl': lines({
+      timestamp: Date.UTC(2024, 4, 1, 10),
+      value_base64: framed(1, long(1), long(8)).toString('base64'),
+    }),
   };
   await passes(script, { 't.rows.jsonl': lines({ id: 7, sent: '2024-05-01 10:00:00Z' }), ...expected });
   await passes(script, {
-    't.records.jsonl': lines({ timestamp: '2024-05-01T12:00:00+02:00', value_base64: framed(5, long(7)).toString('base64') }),
+    't.records.jsonl': lines({
+      timestamp: '2024-05-01T12:00:00+02:00',
+      value_base64: framed(5, long(7)).toString('base64'),
+    }),
     'schemas/5.avsc': JSON.stringify(record('r', { id: 'long' })),
     ...expected,
   });
 });
 
 test('rows of an upsert table replace and delete, and change events are read as they are', async () => {
-  const rows = [{ k: 1, v: 'a' }, { k: 2, v: 'b' }, { k: 1, v: 'c' }, { $op: '-D', k: 2 }];
+  const rows = [
+    { k: 1, v: 'a' },
+    { k: 2, v: 'b' },
+    { k: 1, v: 'c' },
+    { $op: '-D', k: 2 },
+  ];
   const expected = { 'result.expected.jsonl': lines({ k: 1, v: 'c' }) };
-  await passes(`CREATE TABLE t (k INT PRIMARY KEY NOT ENFORCED, v STRING) ${upserts('in')}; SELECT * FROM t`, { 't.rows.jsonl': lines(...rows), ...expected });
+  await passes(`CREATE TABLE t (k INT PRIMARY KEY NOT ENFORCED, v STRING) ${upserts('in')}; SELECT * FROM t`, {
+    't.rows.jsonl': lines(...rows),
+    ...expected,
+  });
 
   const ofChanges = `CREATE TABLE t (k INT, v STRING) ${kafkaTable('in', { format: 'debezium-json' })}; SELECT * FROM t`;
-  await passes(ofChanges, { 't.jsonl': lines({ op: 'c', after: rows[0] }, { op: 'u', before: rows[0], after: rows[2] }), ...expected });
-  await passes(ofChanges, { 't.rows.jsonl': lines(rows[0], { $op: '-U', ...rows[0] }, { $op: '+U', ...rows[2] }), ...expected });
+  await passes(ofChanges, {
+    't.jsonl': lines({ op: 'c', after: rows[0] }, { op: 'u', before: rows[0], after: rows[2] }),
+    ...expected,
+  });
+  await passes(ofChanges, {
+    't.rows.jsonl': lines(rows[0], { $op: '-U', ...rows[0] }, { $op: '+U', ...rows[2] }),
+    ...expected,
+  });
 });
 
 test('dead letters must be expected', async () => {
@@ -190,7 +262,10 @@ test("a job fails its test with the fixture's line, unless that is expected", as
 
 test("what the sink's own format refuses fails a test of rows", async () => {
   const script = `${SALES} CREATE TABLE u (m MAP<STRING, INT>) ${kafkaTable('out')}; INSERT INTO u SELECT MAP[shop, 1] FROM sales`;
-  const { report } = await run(script, { 'sales.jsonl': lines(sale(null, 1)), 'u.expected.jsonl': lines({ m: { null: 1 } }) });
+  const { report } = await run(script, {
+    'sales.jsonl': lines(sale(null, 1)),
+    'u.expected.jsonl': lines({ m: { null: 1 } }),
+  });
   assert.match(report, /^the job fails: .*NULL/);
 });
 
@@ -198,7 +273,10 @@ const refusals = [
   { files: {}, says: "table 'sales' has no input\nwrite it to 'sales.jsonl'" },
   { files: { 'sale.jsonl': '' }, says: "'sale.jsonl' is no fixture of this script\ndid you mean 'sales.jsonl'?" },
   { files: { 'sales.jsonl': '', 'sales.rows.jsonl': '' }, says: 'has several inputs' },
-  { files: { 'sales.rows.jsonl': lines({ shp: 'a' }) }, says: "sales.rows.jsonl:1: unknown member 'shp'\ndid you mean 'shop'?" },
+  {
+    files: { 'sales.rows.jsonl': lines({ shp: 'a' }) },
+    says: "sales.rows.jsonl:1: unknown member 'shp'\ndid you mean 'shop'?",
+  },
   { files: { 'sales.rows.jsonl': lines({ $op: '-D' }) }, says: "for this table, '$op' takes +I" },
   { files: { 'sales.records.jsonl': lines('', '[]') }, says: 'sales.records.jsonl:2: this line is not a JSON object' },
   { files: { 'sales.records.jsonl': lines({ value_base64: '?' }) }, says: 'expected text in base64' },
@@ -207,8 +285,16 @@ const refusals = [
   { files: { 'sales.jsonl': '', 'result.expected.jsonl': lines({ amont: 1 }) }, says: "unknown member 'amont'" },
   { files: { 'sales.jsonl': '', 'result.expected.records.jsonl': '' }, says: 'writes no records' },
   { files: { 'sales.jsonl': '', 'expected-error.txt': '\n' }, says: 'is empty' },
-  { script: `CREATE TABLE t (k INT PRIMARY KEY NOT ENFORCED) ${upserts('in')}; SELECT * FROM t`, files: { 't.jsonl': '' }, says: "table 't' reads keys" },
-  { script: "CREATE TABLE t (k INT) WITH ('connector' = 'datagen'); SELECT * FROM t", files: {}, says: "write it to 't.rows.jsonl'" },
+  {
+    script: `CREATE TABLE t (k INT PRIMARY KEY NOT ENFORCED) ${upserts('in')}; SELECT * FROM t`,
+    files: { 't.jsonl': '' },
+    says: "table 't' reads keys",
+  },
+  {
+    script: "CREATE TABLE t (k INT) WITH ('connector' = 'datagen'); SELECT * FROM t",
+    files: {},
+    says: "write it to 't.rows.jsonl'",
+  },
 ];
 for (const { script = COPY, files, says } of refusals) {
   test(`a fixture is refused: ${says}`, async () => {

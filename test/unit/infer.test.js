@@ -18,25 +18,51 @@ const PLACE = {
 };
 
 const bytesOf = (message) =>
-  message === null || message === undefined ? null : Buffer.from(Buffer.isBuffer(message) || typeof message === 'string' ? message : JSON.stringify(message));
+  message === null || message === undefined
+    ? null
+    : Buffer.from(Buffer.isBuffer(message) || typeof message === 'string' ? message : JSON.stringify(message));
 
 function registryOf(schemas) {
-  const schemaOf = (id) => schemas[id] && { type: 'AVRO', references: [], ...(schemas[id].text ? schemas[id] : { text: JSON.stringify(schemas[id]) }) };
+  const schemaOf = (id) =>
+    schemas[id] && {
+      type: 'AVRO',
+      references: [],
+      ...(schemas[id].text ? schemas[id] : { text: JSON.stringify(schemas[id]) }),
+    };
   return {
-    fetch: async (request) => ({ ...request, ...(schemas[request.id] ? { schema: schemaOf(request.id) } : { problem: 'none' }) }),
+    fetch: async (request) => ({
+      ...request,
+      ...(schemas[request.id] ? { schema: schemaOf(request.id) } : { problem: 'none' }),
+    }),
     schemasOf: async (ids) => new Map(ids.filter((id) => schemas[id]).map((id) => [id, schemaOf(id)])),
   };
 }
 
 /** `values` are text, bytes, null, or anything else for its JSON. */
 async function infer(values, { keys = [], schemas } = {}) {
-  const records = values.map((value, offset) => ({ topic: 0, partition: 0, offset, timestamp: 1, headers: [], key: bytesOf(keys[offset]), value: bytesOf(value) }));
+  const records = values.map((value, offset) => ({
+    topic: 0,
+    partition: 0,
+    offset,
+    timestamp: 1,
+    headers: [],
+    key: bytesOf(keys[offset]),
+    value: bytesOf(value),
+  }));
   const { design, notes } = await designFor(records, schemas && registryOf(schemas));
   const text = tableText(design, PLACE);
   const { outputs, failure } = runPlan(plan(`${text} SELECT * FROM t`), { in: records }, { schemas });
   assert.is(failure, undefined, text);
-  const columns = design.value.fields.map(({ name, type }) => `${name} ${declaredType(type).replaceAll('`', '')}`).join(', ');
-  return { text, columns, format: design.value.format, notes: notes.join('\n'), rows: outputs.result.map(({ value }) => String(value).trim()) };
+  const columns = design.value.fields
+    .map(({ name, type }) => `${name} ${declaredType(type).replaceAll('`', '')}`)
+    .join(', ');
+  return {
+    text,
+    columns,
+    format: design.value.format,
+    notes: notes.join('\n'),
+    rows: outputs.result.map(({ value }) => String(value).trim()),
+  };
 }
 
 const types = [
@@ -112,8 +138,16 @@ test('a few odd messages are dropped aloud, and many make the topic raw', async 
 });
 
 const others = [
-  { values: ['1,"a, ""b""",2.5,true,2024-05-01', '2,c,,false,2024-05-02'], format: 'csv', columns: 'column_1 BIGINT, column_2 STRING, column_3 DOUBLE, column_4 BOOLEAN, column_5 DATE' },
-  ...['\t', '|', ';', '\x01'].map((delimiter) => ({ values: [`007${delimiter}1,5${delimiter}3`], format: 'csv', columns: 'column_1 STRING, column_2 STRING, column_3 BIGINT' })),
+  {
+    values: ['1,"a, ""b""",2.5,true,2024-05-01', '2,c,,false,2024-05-02'],
+    format: 'csv',
+    columns: 'column_1 BIGINT, column_2 STRING, column_3 DOUBLE, column_4 BOOLEAN, column_5 DATE',
+  },
+  ...['\t', '|', ';', '\x01'].map((delimiter) => ({
+    values: [`007${delimiter}1,5${delimiter}3`],
+    format: 'csv',
+    columns: 'column_1 STRING, column_2 STRING, column_3 BIGINT',
+  })),
   { values: ['Hello, world', 'Well, then'], format: 'raw', columns: 'value STRING' },
   { values: ['a,b', 'a,b,c', 'a'], format: 'raw', columns: 'value STRING' },
   { values: ['[1,2]', '[3,4]'], format: 'raw', columns: 'value STRING' },
@@ -130,25 +164,75 @@ for (const { values, format, columns } of others) {
   });
 }
 
-const [OLD, NEW] = [{ id: 1, name: 'a' }, { id: 1, name: 'b' }];
-const debezium = [{ op: 'c', before: null, after: OLD }, { op: 'u', before: OLD, after: NEW }];
-const connectSchema = { fields: [{ field: 'after', fields: [{ field: 'id', type: 'int32' }, { field: 'name', type: 'string' }] }] };
+const [OLD, NEW] = [
+  { id: 1, name: 'a' },
+  { id: 1, name: 'b' },
+];
+const debezium = [
+  { op: 'c', before: null, after: OLD },
+  { op: 'u', before: OLD, after: NEW },
+];
+const connectSchema = {
+  fields: [
+    {
+      field: 'after',
+      fields: [
+        { field: 'id', type: 'int32' },
+        { field: 'name', type: 'string' },
+      ],
+    },
+  ],
+};
 const ofTable = { database: 'shop', table: 'users' };
 const canal = { ...ofTable, pkNames: ['id'], mysqlType: { id: 'int(11)', name: 'varchar(20)' } };
 const maxwell = { ...ofTable, primary_key_columns: ['id'] };
 const envelopes = [
   { format: 'debezium-json', id: 'BIGINT', values: [...debezium, null], keys: [{ id: 1 }, { id: 1 }, { id: 1 }] },
-  { format: 'debezium-json', id: 'INT', values: debezium.map((payload) => ({ schema: connectSchema, payload })), keys: [{ schema: {}, payload: { id: 1 } }] },
-  { format: 'canal-json', id: 'INT', values: [{ ...canal, type: 'INSERT', data: [{ id: '1', name: 'a' }] }, { ...canal, type: 'UPDATE', data: [{ id: '1', name: 'b' }], old: [{ name: 'a' }] }, { ...canal, table: 'other', type: 'INSERT', data: [{ x: '1' }] }] },
-  { format: 'maxwell-json', id: 'BIGINT', values: [{ ...maxwell, type: 'insert', data: OLD }, { ...maxwell, type: 'update', data: NEW, old: { name: 'a' } }] },
-  { format: 'ogg-json', id: 'BIGINT', values: [{ op_type: 'I', primary_keys: ['id'], after: OLD }, { op_type: 'U', before: OLD, after: NEW }] },
+  {
+    format: 'debezium-json',
+    id: 'INT',
+    values: debezium.map((payload) => ({ schema: connectSchema, payload })),
+    keys: [{ schema: {}, payload: { id: 1 } }],
+  },
+  {
+    format: 'canal-json',
+    id: 'INT',
+    values: [
+      { ...canal, type: 'INSERT', data: [{ id: '1', name: 'a' }] },
+      { ...canal, type: 'UPDATE', data: [{ id: '1', name: 'b' }], old: [{ name: 'a' }] },
+      { ...canal, table: 'other', type: 'INSERT', data: [{ x: '1' }] },
+    ],
+  },
+  {
+    format: 'maxwell-json',
+    id: 'BIGINT',
+    values: [
+      { ...maxwell, type: 'insert', data: OLD },
+      { ...maxwell, type: 'update', data: NEW, old: { name: 'a' } },
+    ],
+  },
+  {
+    format: 'ogg-json',
+    id: 'BIGINT',
+    values: [
+      { op_type: 'I', primary_keys: ['id'], after: OLD },
+      { op_type: 'U', before: OLD, after: NEW },
+    ],
+  },
 ];
 for (const { format, id, values, keys } of envelopes) {
   test(`${format} is recognised, with its key of ${id}`, async () => {
     const inferred = await infer(values, { keys });
     assert.equal([inferred.format, inferred.columns], [format, `id ${id}, name STRING`]);
     assert.match(inferred.text, 'PRIMARY KEY (`id`)');
-    assert.equal(inferred.rows, [{ op: '+I', ...OLD }, { op: '-U', ...OLD }, { op: '+U', ...NEW }].map((row) => JSON.stringify(row)));
+    assert.equal(
+      inferred.rows,
+      [
+        { op: '+I', ...OLD },
+        { op: '-U', ...OLD },
+        { op: '+U', ...NEW },
+      ].map((row) => JSON.stringify(row)),
+    );
   });
 }
 
@@ -159,14 +243,20 @@ test('events that the change format cannot read are read as plain JSON, with the
 });
 
 test('keys become columns, and tombstones make an upsert table', async () => {
-  assert.equal((await infer([{ key: 1 }, { key: 2 }], { keys: ['a'] })).rows, ['{"record_key":"a","key":1}', '{"record_key":null,"key":2}']);
+  assert.equal((await infer([{ key: 1 }, { key: 2 }], { keys: ['a'] })).rows, [
+    '{"record_key":"a","key":1}',
+    '{"record_key":null,"key":2}',
+  ]);
   // A format of keys would drop the record that has none.
   assert.is((await infer([OLD, NEW], { keys: [{ id: 1 }] })).rows.length, 2);
   assert.equal((await infer([{ v: 1 }], { keys: [{ 'a;b': 1 }] })).rows, ['{"key":"{\\"a;b\\":1}","v":1}']);
 
   const { text, rows } = await infer([OLD, null], { keys: [{ id: 1 }, { id: 1 }] });
   assert.match(text, "'connector' = 'upsert-kafka'");
-  assert.equal(rows, ['+I', '-D'].map((op) => JSON.stringify({ op, key_id: 1, ...OLD })));
+  assert.equal(
+    rows,
+    ['+I', '-D'].map((op) => JSON.stringify({ op, key_id: 1, ...OLD })),
+  );
 });
 
 test('Avro has the fields of every version, but not those that no type holds', async () => {
@@ -183,7 +273,10 @@ test('Avro has the fields of every version, but not those that no type holds', a
     }),
     3: record('Key', { id: 'long' }),
   };
-  const values = [Avro.framed(1, long(1), sized('x')), Avro.framed(2, long(2), sized([100]), long(1000), long(5), branch(0, long(0)), NONE)];
+  const values = [
+    Avro.framed(1, long(1), sized('x')),
+    Avro.framed(2, long(2), sized([100]), long(1000), long(5), branch(0, long(0)), NONE),
+  ];
   const { columns, rows, notes } = await infer(values, { schemas, keys: [1, 2].map((id) => Avro.framed(3, long(id))) });
   assert.is(columns, 'id BIGINT, price DECIMAL(9, 2), seen TIMESTAMP(3), exact BIGINT, gone STRING');
   assert.is(rows[1], '{"key_id":2,"id":2,"price":1.00,"seen":"1970-01-01 00:00:01","exact":5,"gone":null}');
@@ -196,9 +289,16 @@ test('Avro has the fields of every version, but not those that no type holds', a
 
 test("Debezium's Avro is a table of changes", async () => {
   const { long, sized, record, nullable, NONE, some } = Avro;
-  const event = record('Envelope', { before: nullable(record('Value', { id: 'int' })), after: nullable('Value'), op: 'string' });
+  const event = record('Envelope', {
+    before: nullable(record('Value', { id: 'int' })),
+    after: nullable('Value'),
+    op: 'string',
+  });
   const schemas = { 1: event, 2: record('Key', { id: 'int' }) };
-  const { text, rows } = await infer([Avro.framed(1, NONE, some(long(7)), sized('c'))], { schemas, keys: [Avro.framed(2, long(7))] });
+  const { text, rows } = await infer([Avro.framed(1, NONE, some(long(7)), sized('c'))], {
+    schemas,
+    keys: [Avro.framed(2, long(7))],
+  });
   assert.match(text, /PRIMARY KEY \(`id`\)[^]*'format' = 'debezium-avro-confluent'/);
   assert.equal(rows, ['{"op":"+I","id":7}']);
 });
@@ -209,8 +309,13 @@ test('Protobuf has the message that the frame points at, and JSON Schema has its
     message Order { uint64 id = 1; repeated First firsts = 2; map<string, int32> counts = 3; google.protobuf.Timestamp at = 4;
       Order parent = 5; google.protobuf.Int32Value size = 6; }`;
   const schemas = { 1: { type: 'PROTOBUF', text }, 2: { type: 'JSON', text: '{}' } };
-  const order = await infer([framed(1, Proto.bytes([2, 2], Proto.int(1, 7), Proto.sized(4, Proto.int(1, 60))))], { schemas });
-  assert.is(order.columns, 'id DECIMAL(20, 0), firsts ARRAY<ROW<a STRING>>, counts MAP<STRING, INT>, at TIMESTAMP_LTZ(9), size INT');
+  const order = await infer([framed(1, Proto.bytes([2, 2], Proto.int(1, 7), Proto.sized(4, Proto.int(1, 60))))], {
+    schemas,
+  });
+  assert.is(
+    order.columns,
+    'id DECIMAL(20, 0), firsts ARRAY<ROW<a STRING>>, counts MAP<STRING, INT>, at TIMESTAMP_LTZ(9), size INT',
+  );
   assert.equal(order.rows, ['{"id":7,"firsts":null,"counts":null,"at":"1970-01-01 00:01:00Z","size":null}']);
 
   const json = await infer([framed(2, Buffer.from('{"a":1}'))], { schemas });
@@ -218,16 +323,23 @@ test('Protobuf has the message that the frame points at, and JSON Schema has its
 });
 
 test('every secret is a placeholder, and those of the user stay', () => {
-  const jaas = (password) => `org.apache.kafka.common.security.scram.ScramLoginModule required username="ann" password="${password}";`;
+  const jaas = (password) =>
+    `org.apache.kafka.common.security.scram.ScramLoginModule required username="ann" password="${password}";`;
   const cluster = new Map([
-    ['properties.sasl.jaas.config', jaas("it's \\\"hunter2")],
+    ['properties.sasl.jaas.config', jaas('it\'s \\"hunter2')],
     ['properties.ssl.key.password', 'hunter2 two'],
     ['properties.ssl.keystore.key', '-----BEGIN\nhunter2\n-----END'],
     ['properties.ssl.truststore.password', '${MINE}'],
     ['properties.ssl.truststore.certificates', 'a\\\nb'],
   ]);
-  const registry = new Map([['url', 'https://ann:hunter2@host'], ['basic-auth.user-info', 'ann:hunter2']]);
-  const text = tableText({ value: { format: 'avro-confluent', fields: [], options: {} } }, { ...PLACE, cluster, registry });
+  const registry = new Map([
+    ['url', 'https://ann:hunter2@host'],
+    ['basic-auth.user-info', 'ann:hunter2'],
+  ]);
+  const text = tableText(
+    { value: { format: 'avro-confluent', fields: [], options: {} } },
+    { ...PLACE, cluster, registry },
+  );
   assert.not.match(text, 'hunter');
   const wanted = [
     `'${jaas('${KAFKA_PASSWORD}')}'`,

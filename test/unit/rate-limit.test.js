@@ -12,7 +12,9 @@ const records = (count) => range(1, count).map((id) => `{"id":${id}}`);
 function simulated(script, inputs) {
   const job = plan(script);
   const simulation = new Simulation(job, inputs, { maxBatch: 1, isBounded: false });
-  simulation.sources.forEach((source, index) => (source.recordsPerSecond = job.sourceEndpoints[index].recordsPerSecond));
+  simulation.sources.forEach(
+    (source, index) => (source.recordsPerSecond = job.sourceEndpoints[index].recordsPerSecond),
+  );
   return simulation;
 }
 

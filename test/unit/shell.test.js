@@ -51,10 +51,18 @@ test('DESCRIBE has the columns of Flink', async () => {
 
 test('SHOW CREATE gives what declares the same again, also after ALTER and LIKE', async () => {
   const { ask } = await session();
-  await ask("ALTER TABLE orders RENAME half TO part; ALTER TABLE orders ADD more AS id + 1 FIRST; CREATE TABLE copy WITH ('a' = U&'\\0001') LIKE orders;");
+  await ask(
+    "ALTER TABLE orders RENAME half TO part; ALTER TABLE orders ADD more AS id + 1 FIRST; CREATE TABLE copy WITH ('a' = U&'\\0001') LIKE orders;",
+  );
   const questions = 'SHOW CREATE TABLE orders; SHOW CREATE TABLE copy; SHOW CREATE VIEW large;';
   const declarations = await ask(questions);
-  for (const part of ['  `more` AS id + 1,\n', '  `part` AS (CAST(id AS DOUBLE) / 2),\n', "'topic' = 'it''s'", "U&'\\0001'", '(`n`) AS\nSELECT id FROM orders WHERE id > 9 UNION ALL SELECT 1;']) {
+  for (const part of [
+    '  `more` AS id + 1,\n',
+    '  `part` AS (CAST(id AS DOUBLE) / 2),\n',
+    "'topic' = 'it''s'",
+    "U&'\\0001'",
+    '(`n`) AS\nSELECT id FROM orders WHERE id > 9 UNION ALL SELECT 1;',
+  ]) {
     assert.match(declarations, part);
   }
   const again = await session(declarations);
@@ -70,7 +78,8 @@ const answers = {
   "SHOW FUNCTIONS LIKE '%PAD';": 'LPAD RPAD',
   'SHOW USER FUNCTIONS;': '',
   'CREATE DATABASE d; CREATE TABLE d.t (a INT); SHOW TABLES FROM d;': 't',
-  'CREATE DATABASE d; USE d; SHOW DATABASES; SHOW CURRENT DATABASE; SHOW CATALOGS;': 'd default_database d default_catalog',
+  'CREATE DATABASE d; USE d; SHOW DATABASES; SHOW CURRENT DATABASE; SHOW CATALOGS;':
+    'd default_database d default_catalog',
 };
 for (const [statement, names] of Object.entries(answers)) {
   test(`${statement} lists ${names || 'nothing'}`, async () => {
@@ -80,7 +89,8 @@ for (const [statement, names] of Object.entries(answers)) {
 }
 
 const replies = {
-  "SET 'execution.result-mode' = 'tableau'; SET a = b; RESET a; SET;": /^'sql-client.execution.result-mode' = 'tableau'\n$/,
+  "SET 'execution.result-mode' = 'tableau'; SET a = b; RESET a; SET;":
+    /^'sql-client.execution.result-mode' = 'tableau'\n$/,
   "SET 'sql-client.execution.result-mode' = 'tabel';": /^error: /,
   "SET 'table.exec.state.ttl' = '1 s'; RESET; SET;": /^Empty set/,
   'EXPLAIN SELECT 1 AS one;': /one/,
@@ -158,10 +168,15 @@ const secrets = {
   [`'jaas' = '${LOGIN} password="\${PW}";'`]: `'jaas' = '${LOGIN} password="\${PW}";'`,
   [`'jaas' = '${LOGIN} password=p w;'`]: `'jaas' = '${LOGIN} password=??'`,
   [`'jaas' = '${LOGIN} username="ann" password="unfinis`]: `'jaas' = '${LOGIN} username="ann"?`,
-  "SELECT *, a * b FROM t WHERE kind = 'password_reset' AND c": "SELECT *, a * b FROM t WHERE kind = 'password_reset' AND c",
+  "SELECT *, a * b FROM t WHERE kind = 'password_reset' AND c":
+    "SELECT *, a * b FROM t WHERE kind = 'password_reset' AND c",
 };
 for (const [text, shown] of Object.entries(secrets)) {
-  test(`the secrets of ${text} are found`, () => assert.is(replaceSecrets(text, () => '?'), shown));
+  test(`the secrets of ${text} are found`, () =>
+    assert.is(
+      replaceSecrets(text, () => '?'),
+      shown,
+    ));
 }
 
 const change = (mark, n) => `${mark}{"n":"${n}"}`;
@@ -169,14 +184,18 @@ const valuesIn = (table) => table.page(0, Infinity).map(([n]) => Number(n));
 
 test('an updated row keeps its place, and the oldest rows go at the limit', () => {
   const table = new ResultTable(['n'], false, 3);
-  for (const line of [change('+I', 1), change('+I', 2), change('+I', 3), change('-U', 1), change('+U', 9)]) table.apply(line);
+  for (const line of [change('+I', 1), change('+I', 2), change('+I', 3), change('-U', 1), change('+U', 9)])
+    table.apply(line);
   assert.equal(valuesIn(table), [9, 2, 3]);
   for (const line of [change('+I', 4), change('-D', 9), change('-D', 3)]) table.apply(line);
   assert.equal([valuesIn(table), table.count, table.dropped], [[2, 4], 2, 1]);
 });
 
 test('after any changes, a table holds the rows that were added and not taken back', () => {
-  const steps = fc.array(fc.tuple(fc.constantFrom('insert', 'update', 'delete', 'delete'), fc.nat(20), fc.nat()), { minLength: 4000, maxLength: 6000 });
+  const steps = fc.array(fc.tuple(fc.constantFrom('insert', 'update', 'delete', 'delete'), fc.nat(20), fc.nat()), {
+    minLength: 4000,
+    maxLength: 6000,
+  });
   const property = fc.property(steps, (list) => {
     const [table, model] = [new ResultTable(['n'], false, Infinity), []];
     for (const [kind, value, choice] of list) {

@@ -39,7 +39,12 @@ function statusUpdater(job: Job, meter: ProgressMeter, ended: AbortSignal): () =
 }
 
 /** A job that has done nothing since its last line stays silent. */
-function progressLogger(job: Job, meter: ProgressMeter, ended: AbortSignal, intervalSeconds: number): () => Promise<void> {
+function progressLogger(
+  job: Job,
+  meter: ProgressMeter,
+  ended: AbortSignal,
+  intervalSeconds: number,
+): () => Promise<void> {
   let [seconds, loggedCount] = [0, 0];
   return async () => {
     const reading = meter.read(performance.now());
