@@ -46,7 +46,12 @@ await Promise.all([
   bundleRegistryClient(),
   build({
     ...COMMON,
-    entryPoints: { main: 'dist/cli/main.js', worker: 'dist/worker/main.js', index: 'dist/library/index.js' },
+    entryPoints: {
+      main: 'dist/cli/main.js',
+      worker: 'dist/worker/main.js',
+      databases: 'dist/io/jdbc/thread/main.js',
+      index: 'dist/library/index.js',
+    },
     // As deep as the modules that find files by their own place.
     outdir: 'dist/bundle',
     splitting: true,

@@ -1,6 +1,6 @@
 import { ChangeKind, type ColumnBatch, Rows, Selection, createColumn } from '../batch/column-batch.js';
 import type { Vector } from '../batch/vector.js';
-import { js } from '../codegen/code.js';
+import { js, link } from '../codegen/code.js';
 import type { Typed } from '../plan/expression.js';
 import { NULL } from '../types/sql-type.js';
 import { Emitter, type Environment, ROW, isTrue } from './emit-expression.js';
@@ -22,6 +22,16 @@ export function compileFilter(condition: Typed, input: ColumnBatch, environment:
   const selection = new Selection();
   const stage = selectionLoop(input.selection, selection, 'the WHERE clause', block.code, isTrue(operand));
   return { batch: { ...input, selection }, stages: [stage] };
+}
+
+/** For a join, which tests one pair of rows at a time. */
+export function compileTest(condition: Typed, batch: ColumnBatch, environment: Environment): (row: number) => boolean {
+  const block = new Block(environment.heap);
+  const operand = new Emitter(environment, batch).emit(block, condition);
+  return link(js`function passes(${ROW}) {
+    ${block.code}
+    return ${isTrue(operand)};
+  }`);
 }
 
 /** Other queries share the scan's kinds, so the new ones are kept apart. */

@@ -5,6 +5,7 @@ import type { SqlType } from '../types/sql-type.js';
 import { type Computed, compileDeleteUnless, compileFilter, compileProject } from './compile-columns.js';
 import type { Environment } from './emit-expression.js';
 import { compileUnnest, compileWindows } from './expansion.js';
+import type { LookupJoins } from './lookups/lookup-joins.js';
 import type { Stage } from './row-loop.js';
 import { sharedValuesOf } from './shared-values.js';
 
@@ -14,6 +15,7 @@ export type Consume = (batch: ColumnBatch) => readonly Stage[];
 export interface FlowEnvironment extends Environment {
   /** That of the task at hand. */
   readonly watermarkMs: () => number;
+  readonly lookups: LookupJoins;
 }
 
 function readBy(flow: Exclude<Flow, Origin>, wanted: ReadonlySet<number>): Set<number> {
@@ -31,8 +33,10 @@ function readBy(flow: Exclude<Flow, Origin>, wanted: ReadonlySet<number>): Set<n
     case 'watermark':
       return reading([...wanted].filter((index) => index < flow.width));
     case 'unnest':
-    case 'windows': {
+    case 'windows':
+    case 'lookup': {
       const carried = flow.carried.flatMap((type, index) => (type === undefined ? [] : index));
+      if (flow.kind === 'lookup') return reading(carried, ...flow.keys.map(({ value }) => value));
       return reading(carried, flow.kind === 'unnest' ? flow.collection : flow.time.value);
     }
   }
@@ -82,6 +86,8 @@ export function compileFlow(
         return compileUnnest(flow, input, environment, consume);
       case 'windows':
         return compileWindows(flow, input, environment, consume);
+      case 'lookup':
+        return environment.lookups.compile(flow, input, environment, consume);
     }
   });
 }

@@ -1,8 +1,8 @@
 import type { ByteWriter } from '../batch/byte-writer.js';
 import { Entry, NONE, type SpanField } from '../batch/packed-layout.js';
+import type { PackedReader } from '../batch/packed-reader.js';
 import type { PackedWriter } from '../batch/packed-writer.js';
 import { copyOrigin } from './compile-sink.js';
-import type { Scan } from './scan.js';
 
 const HEADER_PREFIX = 'millrace.dead-letter.';
 
@@ -16,8 +16,16 @@ function writeWithLength(data: ByteWriter, text: string): void {
   data.view.setInt32(lengthAt, data.length - lengthAt - 4, true);
 }
 
+/** A source's records, whose spans lie in `heap`. */
+export interface ReadRecords {
+  readonly table: string;
+  readonly topics: readonly string[];
+  readonly packed: PackedReader;
+  readonly heap: { readonly bytes: Uint8Array };
+}
+
 /** Adds a copy of one of the scan's records to `out`, with headers after its own that say whence and why. */
-export function writeDeadLetter(out: PackedWriter, scan: Scan, record: number, cause: string): void {
+export function writeDeadLetter(out: PackedWriter, scan: ReadRecords, record: number, cause: string): void {
   const { packed, heap } = scan;
   const copy = (part: SpanField) => {
     const [start, length] = [packed.startOf(record, part), packed.lengthOf(record, part)];

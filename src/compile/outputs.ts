@@ -18,7 +18,7 @@ function comesFrom(flow: Flow, wanted: Origin): boolean {
   return wanted.kind === 'stage' && wanted.stage === origin.stage;
 }
 
-/** All that a task makes: records for the sinks, and rows for the keyed stages. */
+/** All that a task makes: records for the sinks, rows for the keyed stages, and rows that wait for a lookup. */
 export class Outputs {
   readonly sinks: readonly SinkOutput[];
   readonly outboxes: readonly Outbox[];
@@ -34,7 +34,7 @@ export class Outputs {
   }
 
   get byteLength(): number {
-    const parts = [...this.sinks.map(({ packed }) => packed), ...this.outboxes];
+    const parts = [...this.sinks.map(({ packed }) => packed), ...this.outboxes, this.environment.lookups];
     return parts.reduce((sum, { byteLength }) => sum + byteLength, 0);
   }
 
@@ -42,7 +42,9 @@ export class Outputs {
   mark(): () => void {
     const sinkMarks = this.sinks.map((sink) => sink.mark());
     const outboxMarks = this.outboxes.map((outbox) => outbox.mark());
+    const takeBackWaiting = this.environment.lookups.mark();
     return () => {
+      takeBackWaiting();
       this.sinks.forEach((sink, index) => sink.rewind(sinkMarks[index]));
       this.outboxes.forEach((outbox, index) => outbox.rewind(outboxMarks[index]));
     };

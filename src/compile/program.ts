@@ -9,6 +9,7 @@ import { TimeZone } from '../types/time-zone.js';
 import { StageOutput } from './keyed/stage-output.js';
 import { StageRunner } from './keyed/stage-runner.js';
 import { KnownSchemas, type RegistryNews } from './known-schemas.js';
+import { LookupJoins } from './lookups/lookup-joins.js';
 import { MAX_OUTPUT_BYTES, Outputs } from './outputs.js';
 import { SourceRunner } from './source-runner.js';
 
@@ -36,6 +37,8 @@ export class Program {
   readonly outputs: Outputs;
   readonly sources: readonly SourceRunner[];
   readonly stages: readonly StageRunner[];
+  readonly lookups = new LookupJoins();
+  readonly heap = new Heap();
   private readonly schemas = new KnownSchemas();
   private watermarkMs = -Infinity;
 
@@ -45,7 +48,8 @@ export class Program {
     readonly workerCount = 1,
   ) {
     const session = { timeZone: new TimeZone(plan.timeZone) };
-    const environment = { heap: new Heap(), session, userFunctions, watermarkMs: () => this.watermarkMs };
+    const { heap, lookups } = this;
+    const environment = { heap, session, userFunctions, lookups, watermarkMs: () => this.watermarkMs };
     const outputs = new Outputs(plan, workerCount, environment, this.schemas);
     const depths = depthsOf(plan);
     this.outputs = outputs;

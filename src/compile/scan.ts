@@ -30,6 +30,8 @@ export class Scan implements IgnoredErrors {
   readonly packed = new PackedReader();
   topics: readonly string[] = [];
   maxRecordsPerBatch = Infinity;
+  /** The task at hand reads no record from this one on. */
+  stopsAt = Infinity;
   readonly warnings = new ScanWarnings(() => this.packed.placeOf(this.record));
   private counter = new LossCounter(this.packed);
   private record = 0;
@@ -106,7 +108,9 @@ export class Scan implements IgnoredErrors {
    * Refills the batch from the records before `end`. One that is bad or lacks its schema ends it: the cursor stays
    * there, and the cause is given.
    */
-  fill(end = Math.min(this.packed.count, this.record + this.maxRecordsPerBatch)): DataError | SchemaNeeded | undefined {
+  fill(
+    end = Math.min(this.packed.count, this.stopsAt, this.record + this.maxRecordsPerBatch),
+  ): DataError | SchemaNeeded | undefined {
     const { rows, selection, columns } = this.batch;
     this.heap.clearArena();
     for (const column of columns) column.reset();

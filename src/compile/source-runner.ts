@@ -5,6 +5,8 @@ import type { SourcePlan } from '../plan/job-plan.js';
 import { DeadLetterRunner } from './dead-letters.js';
 import type { Environment } from './emit-expression.js';
 import type { KnownSchemas } from './known-schemas.js';
+import { KnownFailures } from './lookups/lookup-joins.js';
+import type { BadRecord } from './lookups/question.js';
 import type { Losses } from './loss-counter.js';
 import { MAX_OUTPUT_BYTES, type Outputs } from './outputs.js';
 import { RowFailure, type Stage } from './row-loop.js';
@@ -20,6 +22,9 @@ export interface RunRequest {
   readonly cursor: Cursor;
   /** Whether an earlier task has begun this input. */
   readonly isResumed?: boolean;
+  /** What earlier attempts have learnt after a lookup: which records fail, and how many fit the cap on the output. */
+  readonly badRecords?: readonly BadRecord[];
+  readonly maxRecords?: number;
 }
 
 export interface RecordFailure {
@@ -48,6 +53,7 @@ export class SourceRunner {
   private readonly stages: readonly Stage[];
   private readonly highMarks: HighMarks | undefined;
   private readonly deadLetters: DeadLetterRunner | undefined;
+  private readonly knownFailures: KnownFailures;
   private readonly areRowsMultiplied: boolean;
   private nextOrder = 0;
 
@@ -64,7 +70,9 @@ export class SourceRunner {
     const scan = new Scan(plan, columns, environment.heap, schemas);
     this.scan = scan;
     this.highMarks = plan.watermark && new HighMarks(plan.watermark.value, scan, environment);
+    this.knownFailures = new KnownFailures(scan.batch);
     this.stages = [
+      this.knownFailures.stage,
       ...(areExchanged ? [() => this.numberRows()] : []),
       ...outputs.compileFrom(origin, scan.batch, scan),
       // Last, so that a row which fails moves no watermark.
@@ -76,11 +84,18 @@ export class SourceRunner {
     if (areMultiplied) scan.maxRecordsPerBatch = 1;
   }
 
-  run({ input, topics, cursor, isResumed = false }: RunRequest): RunOutcome {
+  /** For rows that go on after a lookup, and name their records. */
+  open({ input, topics, cursor }: RunRequest): void {
+    this.scan.open(input, topics, cursor);
+  }
+
+  run({ input, topics, cursor, isResumed = false, badRecords, maxRecords = Infinity }: RunRequest): RunOutcome {
     const { scan } = this;
     this.nextOrder = 0;
     scan.warnings.startTask(isResumed);
     scan.open(input, topics, cursor);
+    scan.stopsAt = cursor.record + maxRecords;
+    this.knownFailures.startTask(badRecords);
     const ending = this.runBatches();
     return { ...ending, losses: scan.losses, warnings: scan.warnings.given, marks: this.highMarks?.take() ?? [] };
   }
@@ -94,8 +109,8 @@ export class SourceRunner {
     const { scan, outputs } = this;
     while (!scan.isAtEnd) {
       const bytesBefore = outputs.byteLength;
-      if (bytesBefore >= MAX_OUTPUT_BYTES) return { rest: scan.cursor };
       const start = scan.cursor;
+      if (bytesBefore >= MAX_OUTPUT_BYTES || start.record >= scan.stopsAt) return { rest: start };
       const ending = this.runBatch();
       if (ending?.failure?.record === start.record && isInsideRecord(start))
         return { failure: { ...ending.failure, isBegun: true } };

@@ -9,6 +9,7 @@ import type { Connector } from './connector.js';
 import { datagen } from './datagen/connector.js';
 import { filesystem } from './filesystem/connector.js';
 import { INLONG_CONNECTORS } from './inlong/connectors.js';
+import { jdbc } from './jdbc/connector.js';
 import { kafka } from './kafka/connector.js';
 import { upsertKafka } from './kafka/upsert-connector.js';
 import { print } from './print.js';
@@ -20,6 +21,7 @@ export const CONNECTORS: readonly Connector[] = [
   print,
   blackhole,
   filesystem,
+  jdbc,
   ...INLONG_CONNECTORS,
   ...CHUNJUN_CONNECTORS,
 ];

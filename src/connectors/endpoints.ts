@@ -1,4 +1,5 @@
 import type { FileSinkEndpoint, FileSourceEndpoint } from './filesystem/endpoints.js';
+import type { JdbcSinkEndpoint, JdbcSourceEndpoint } from './jdbc/endpoints.js';
 import type { KafkaSinkEndpoint, KafkaSourceEndpoint } from './kafka/endpoints.js';
 
 /** A sink whose records are printed instead. `topics` are those that it lists, if it writes to Kafka. */
@@ -32,5 +33,5 @@ export interface DatagenEndpoint {
 }
 
 /** What the main thread opens. An endpoint may hold secrets, and never goes to a worker. */
-export type SourceEndpoint = KafkaSourceEndpoint | DatagenEndpoint | FileSourceEndpoint;
-export type SinkEndpoint = KafkaSinkEndpoint | StdoutEndpoint | BlackholeEndpoint | FileSinkEndpoint;
+export type SourceEndpoint = KafkaSourceEndpoint | DatagenEndpoint | FileSourceEndpoint | JdbcSourceEndpoint;
+export type SinkEndpoint = KafkaSinkEndpoint | StdoutEndpoint | BlackholeEndpoint | FileSinkEndpoint | JdbcSinkEndpoint;

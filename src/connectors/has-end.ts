@@ -6,6 +6,8 @@ export function hasEnd(endpoint: SourceEndpoint): boolean {
       return endpoint.stop !== undefined;
     case 'datagen':
       return endpoint.rowCount < Infinity;
+    case 'jdbc':
+      return true;
     case 'files':
       return endpoint.monitorIntervalMs === undefined;
   }

@@ -1,5 +1,6 @@
 import { changeRows } from './change-rows.js';
 import { CHUNJUN_FORMATS } from './chunjun/formats.js';
+import { databaseRows } from './database/format.js';
 import { discarded } from './discarded.js';
 import type { Format } from './format.js';
 import { generated } from './generated/format.js';
@@ -13,5 +14,6 @@ export const INTERNAL_FORMATS: readonly Format[] = [
   printed,
   discarded,
   changeRows,
+  databaseRows,
   ...CHUNJUN_FORMATS,
 ];

@@ -33,6 +33,8 @@ export async function openSource(endpoint: SourceEndpoint, context: SourceContex
       return new DatagenSource(endpoint, context);
     case 'files':
       return (await import('./files/source.js')).FileSource.open(endpoint, context);
+    case 'jdbc':
+      return (await import('./jdbc/source.js')).JdbcSource.open(endpoint, context);
     case 'kafka':
       return (await import('./kafka/source.js')).KafkaSource.open(endpoint, context);
   }
@@ -46,6 +48,8 @@ export async function openSink(endpoint: SinkEndpoint, context: SinkContext): Pr
       return { write: () => Promise.resolve(), close: () => Promise.resolve() };
     case 'files':
       return (await import('./files/sink.js')).FileSink.open(endpoint, context);
+    case 'jdbc':
+      return (await import('./jdbc/sink.js')).JdbcSink.open(endpoint, context);
     case 'kafka':
       return (await import('./kafka/sink.js')).KafkaSink.open(endpoint, context);
   }

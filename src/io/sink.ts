@@ -8,13 +8,18 @@ export interface SinkBatch {
   readonly bytes: number;
   /** What the topic of a record indexes. Without it, the sink's listed topics. */
   readonly topics?: readonly string[];
+  /** Whether the records that these come from can be made dead letters. */
+  readonly mayRefuse?: boolean;
 }
 
 export interface Sink {
   /** For a custom partitioner: how many partitions each listed topic has now. */
   readonly partitionCounts?: readonly number[] | undefined;
-  /** Takes a copy at once, so that batches keep the order of the calls. Resolves when every record is delivered. */
-  write(batch: SinkBatch): Promise<void>;
+  /**
+   * Takes a copy at once, so that batches keep the order of the calls. Resolves when every record is delivered, but for
+   * those that it gives, which it may only under `mayRefuse`.
+   */
+  write(batch: SinkBatch): Promise<readonly RecordRefused[] | void>;
   /** Called when nothing more will come until what it holds back is delivered. */
   flush?(): void;
   close(): Promise<void>;

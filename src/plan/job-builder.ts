@@ -126,6 +126,7 @@ function consumerOf({ bound, settings }: OpenedSink, at: Position): Consumer {
     key: [...(records.key?.columns ?? []), ...(topic < 0 ? [] : [records.fields.length + topic])],
     materializes: trustsKey ? 'NONE' : settings['table.exec.sink.upsert-materialize'],
     discards: endpoint.kind === 'blackhole',
+    couldHaveKey: endpoint.kind === 'jdbc',
     at,
   };
 }
@@ -197,6 +198,7 @@ export class JobBuilder {
       state: stages.filter(({ operator }) => operator.kind !== 'gather').map(({ name }) => name),
       sourceEndpoints: this.sources.endpoints,
       sinkEndpoints: sinks.map(({ bound }) => bound.endpoint),
+      lookups: this.lowering.lookups,
       registries: slots.registries,
     });
   }

@@ -1,5 +1,6 @@
 import type { KeyDescription, Routing } from '../connectors/connector.js';
 import type { SinkEndpoint, SourceEndpoint } from '../connectors/endpoints.js';
+import type { JdbcLookupEndpoint } from '../connectors/jdbc/endpoints.js';
 import type { MetadataKey } from '../connectors/record-metadata.js';
 import type { FormatPlan } from '../formats/format.js';
 import type { UserExport } from '../functions/user-call.js';
@@ -52,6 +53,23 @@ export type Origin = Readonly<{ kind: 'scan'; source: number } | { kind: 'stage'
 /** For a flow that makes several rows of one: the types of its input's columns, where they are read after it. */
 export type Carried = readonly (SqlType | undefined)[];
 
+/** Adds the columns of each row that a table has for the keys, and then TRUE. */
+export interface LookupStep {
+  /** An index into the job's lookups. */
+  readonly lookup: number;
+  readonly table: string;
+  readonly carried: Carried;
+  /** The table's physical columns. Those that `found` has no type for are not fetched. */
+  readonly names: readonly string[];
+  readonly found: Carried;
+  /** Each value is over the input's columns. */
+  readonly keys: readonly Readonly<{ name: string; value: Typed }>[];
+  /** What a row and one that was found for it must meet, over the columns of both. */
+  readonly condition: Typed | undefined;
+  /** Whether a row without a match goes on, with NULL in all that is added. */
+  readonly keepsUnmatched: boolean;
+}
+
 /** What happens to rows on their way from an origin, all without state. */
 export type Flow =
   | Origin
@@ -63,6 +81,7 @@ export type Flow =
   /** These add columns, as the relations of the same kinds do. */
   | Readonly<{ kind: 'unnest'; input: Flow; carried: Carried; collection: Typed; keepsEmpty: boolean }>
   | Readonly<{ kind: 'windows'; input: Flow; carried: Carried; time: RowTime; windows: Windows & FixedWindows }>
+  | Readonly<{ kind: 'lookup'; input: Flow } & LookupStep>
   | Readonly<{ kind: 'watermark'; input: Flow; width: number; type: SqlType }>;
 
 export const originOf = (flow: Flow): Origin => ('input' in flow ? originOf(flow.input) : flow);
@@ -80,6 +99,11 @@ export interface WorkerPlan {
   readonly outputs: readonly Readonly<{ input: Flow; sink: number }>[];
 }
 
+export interface TableLookup {
+  readonly table: string;
+  readonly endpoint: JdbcLookupEndpoint;
+}
+
 /** A job as its queries make it. */
 export interface JobOutline {
   /** A bare SELECT only looks: it commits no offset. */
@@ -90,6 +114,7 @@ export interface JobOutline {
   /** In the order of `work.sources` and `work.sinks`. */
   readonly sourceEndpoints: readonly SourceEndpoint[];
   readonly sinkEndpoints: readonly SinkEndpoint[];
+  readonly lookups: readonly TableLookup[];
   /** What the `registrySlot` of a format indexes. */
   readonly registries: readonly TableRegistry[];
 }

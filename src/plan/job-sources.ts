@@ -1,9 +1,10 @@
 import type { SourceEndpoint } from '../connectors/endpoints.js';
+import type { JdbcSourceEndpoint } from '../connectors/jdbc/endpoints.js';
 import { formatNamed } from '../formats/formats.js';
 import { generated } from '../formats/generated/format.js';
 import { type Position, ScriptError, UnsupportedError } from '../sql/script-error.js';
 import { type BoundTable, type Notify, bindSource, columnsFromRecords, typesOfRecord } from './bind-table.js';
-import { type Typed, column } from './expression.js';
+import { type Typed, column, literal } from './expression.js';
 import type { NamedExpression, RecordPlan, SourcePlan } from './job-plan.js';
 import { ExpressionPlanner } from './plan-expression.js';
 import type { Sources } from './queries/context.js';
@@ -35,10 +36,26 @@ const emptyScan = (source: number, at: Position): RelationOf<'scan'> => ({
   ...APPENDS,
 });
 
+/** It is no source, so it has no index among those. */
+function lookedUpScan(table: Table, endpoint: JdbcSourceEndpoint | undefined, at: Position): RelationOf<'scan'> {
+  const { name, physicalFields: fields, primaryKey } = table;
+  const lookedUp = { name, endpoint, fields, primaryKey: primaryKey?.columns };
+  return { ...emptyScan(-1, at), columns: fields.map(({ type }) => ({ type })), lookedUp };
+}
+
+function lookedUpTable(table: Table, endpoint: JdbcSourceEndpoint | undefined, typing: Typing, at: Position): Relation {
+  const names = table.physicalFields.map(({ name }) => name);
+  const columns = expandColumns(table.columns, typing, ({ kind, name, type }) =>
+    kind === 'physical' ? column(names.indexOf(name), type) : literal(null, type),
+  );
+  return project(lookedUpScan(table, endpoint, at), columns);
+}
+
 /** For a query of which only the types matter. It asks nothing of a table's connector. */
 export function sourcesForTyping(typing: Typing): Sources {
   return {
     oneRow: (at) => emptyScan(0, at),
+    lookUp: (table, at) => lookedUpTable(table, undefined, typing, at),
     scan(table, at) {
       const stored: Relation['columns'][number][] = [];
       const columns = expandColumns(table.columns, typing, ({ type }) => column(stored.push({ type }) - 1, type));
@@ -71,6 +88,7 @@ interface OpenedSource {
 /** The tables that a job reads. One that several queries use is opened, and decoded, once. */
 export class JobSources implements Sources {
   private readonly opened: OpenedSource[] = [];
+  private readonly lookedUp = new Map<Table, Pick<BoundTable<SourceEndpoint>, 'endpoint'>>();
 
   constructor(
     private readonly typing: Typing,
@@ -91,7 +109,7 @@ export class JobSources implements Sources {
 
   scan(table: Table, at: Position): Relation {
     const source = this.indexOf(table, () => {
-      const bound = bindSource(table, { notify: this.notify, parallelism: this.settingsNow()['parallelism.default'] });
+      const bound = this.bind(table);
       return { bound, columns: columnsFromRecords(table, bound.records, this.typing) };
     });
     const { bound, columns } = this.opened[source];
@@ -106,11 +124,26 @@ export class JobSources implements Sources {
     return asTable(scan, table, columns);
   }
 
+  lookUp(table: Table, at: Position): Relation {
+    const { endpoint } = this.lookedUp.get(table) ?? this.bind(table);
+    if (endpoint.kind !== 'jdbc') {
+      const hint =
+        "only a 'jdbc' table is looked up; as in Flink, join others as of an event time, or with a plain JOIN";
+      throw new UnsupportedError('a temporal join as of a processing time', at, hint);
+    }
+    this.lookedUp.set(table, { endpoint });
+    return lookedUpTable(table, endpoint, this.typing, at);
+  }
+
   plans(watermarked: ReadonlySet<number>): SourcePlan[] {
     return this.opened.map((source, index) => {
       const value = watermarked.has(index) ? this.watermarkOf(source) : undefined;
       return { ...source.bound.records, watermark: value && { value, idleMs: source.idleMs } };
     });
+  }
+
+  private bind(table: Table): BoundTable<SourceEndpoint> {
+    return bindSource(table, { notify: this.notify, parallelism: this.settingsNow()['parallelism.default'] });
   }
 
   private indexOf(table: Table | undefined, open: () => Pick<OpenedSource, 'bound' | 'columns'>): number {

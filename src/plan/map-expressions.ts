@@ -30,6 +30,8 @@ function mapFlow(flow: Flow, chain: string, visit: Visit): { flow: Flow; space: 
       return ofNewRows({ ...flow, input, collection: visit(flow.collection, space) });
     case 'windows':
       return ofNewRows({ ...flow, input, time: { ...flow.time, value: visit(flow.time.value, space) } });
+    case 'lookup':
+      return ofNewRows({ ...flow, input, keys: flow.keys.map((key) => ({ ...key, value: visit(key.value, space) })) });
     case 'watermark':
       return ofNewRows({ ...flow, input });
   }

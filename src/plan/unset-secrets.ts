@@ -8,6 +8,7 @@ import type { Notify } from './bind-table.js';
 function standInFor(key: string): string {
   if (/jaas/.test(key))
     return 'org.apache.kafka.common.security.plain.PlainLoginModule required username=u password=p;';
+  if (/^(?:connector\.)?url$/.test(key)) return 'jdbc:postgresql://unset.invalid/unset';
   if (/servers$/.test(key)) return 'unset.invalid:9092';
   if (/user[-.]info$/.test(key)) return 'user:password';
   return /url$/.test(key) ? 'https://unset.invalid' : '1';

@@ -7,6 +7,7 @@ import { split } from '../plan/relations/expressions.js';
 import type { Made, TaskOutput } from '../worker/task.js';
 import type { JobStats } from './job-stats.js';
 import type { Owner } from './keyed/wave.js';
+import type { RefusableRecords } from './refused-records.js';
 
 export interface DeliveryParts {
   readonly sinks: readonly Sink[];
@@ -26,6 +27,8 @@ export class Receipt implements Owner {
   /** How many barriers have gone before its output. */
   epoch: number;
   onAcknowledged: (() => void) | undefined;
+  /** Present if a row that a sink refuses makes a dead letter of its record. */
+  refusable: RefusableRecords | undefined;
 
   /** A step that only moves time on has no source. */
   constructor(
@@ -151,11 +154,13 @@ export class Deliveries {
     };
     hold(1);
     const sentAtMs = performance.now();
-    sinks[sink].write({ packed: new Uint8Array(buffer, byteOffset, byteLength), records, bytes, topics }).then(
-      () => {
+    const packed = new Uint8Array(buffer, byteOffset, byteLength);
+    sinks[sink].write({ packed, records, bytes, topics, mayRefuse: receipt.refusable !== undefined }).then(
+      (refused) => {
         if (this.isAbandoned) return;
+        if (refused?.length) this.deliver(receipt, (receipt.refusable as RefusableRecords).lettersFor(refused));
         hold(-1);
-        stats.sinks[sink].records += records;
+        stats.sinks[sink].records += records - (refused?.length ?? 0);
         stats.sinks[sink].bytes += bytes;
         stats.sinks[sink].deliveryTime.add(performance.now() - sentAtMs);
         this.parts.onChange();

@@ -1,5 +1,6 @@
 import type { BrokerStats } from '../io/kafka/broker-stats.js';
 import type { SourcePlan, WorkerPlan } from '../plan/job-plan.js';
+import type { DatabaseStats } from './database-stats.js';
 import { BackPressure, Distribution, Stopwatch, type WorkerStats } from './measures.js';
 import type { SourceTime } from './time/source-time.js';
 
@@ -67,6 +68,8 @@ export class JobStats {
   readonly sources: readonly SourceStats[];
   readonly sinks: readonly SinkStats[];
   readonly stages: readonly StageStats[];
+  /** Each is added when its table is first opened. */
+  readonly databases: DatabaseStats[] = [];
   /** These four stay at 0 in a job without a name. */
   readonly checkpoints = new CheckpointStats();
   /** How often a fault has sent the job back to its last checkpoint. */

@@ -7,6 +7,7 @@ import type { Source } from '../io/source.js';
 import type { JobPlan } from '../plan/job-plan.js';
 import { withCutOver } from '../plan/moving/cut-over.js';
 import { UserModuleError, loadUserFunctions } from '../worker/user-functions.js';
+import { JobDatabases } from './databases.js';
 import { type Openers, budgetOf } from './endpoints.js';
 import { JobStats } from './job-stats.js';
 import { stateLimitOf } from './keyed/memory-guard.js';
@@ -40,6 +41,7 @@ export class Job {
   readonly name: string;
   readonly stats: JobStats;
   readonly stateLimitBytes: number;
+  private readonly databases: JobDatabases;
   private registries: OpenRegistries | undefined;
   private runner: Runner | undefined;
   private isStopping = false;
@@ -51,6 +53,7 @@ export class Job {
     this.name = settings.name;
     this.stats = new JobStats(plan.work);
     this.stats.budgetBytes = budgetOf(plan);
+    this.databases = new JobDatabases(plan, this.stats, settings.log);
     this.stateLimitBytes = stateLimitOf(settings.memoryBytes);
   }
 
@@ -66,6 +69,7 @@ export class Job {
     try {
       metrics = await this.serveMetrics();
       await this.registerSchemas();
+      await this.databases.openLookups();
       this.runner = await this.createRunner();
       if (this.isStopping) this.runner.stop();
       await this.runner.run();
@@ -76,6 +80,7 @@ export class Job {
     } finally {
       metrics?.close();
       this.registries?.close();
+      await this.databases.close();
     }
   }
 
@@ -83,13 +88,14 @@ export class Job {
     this.isStopping = true;
     this.stats.phase = 'stopping';
     this.registries?.stopWaiting();
+    this.databases.stopWaiting();
     this.runner?.stop();
   }
 
   private async createRunner(): Promise<Runner> {
-    const { plan, stats, stateLimitBytes, registries, settings } = this;
+    const { plan, stats, stateLimitBytes, registries, databases, settings } = this;
     const around: Surroundings = {
-      ...(settings.openers ?? { openSource, openSink }),
+      ...databases.watching(settings.openers ?? { openSource, openSink }),
       plan,
       stats,
       log: settings.log,
@@ -99,7 +105,9 @@ export class Job {
       registries,
       cutOverMs: settings.cutOverMs,
       openPool: (cutOverMs) =>
-        new WorkerPool(withCutOver(plan.work, cutOverMs), settings.workers, stateLimitBytes, stats.workers),
+        databases.withLookups(
+          new WorkerPool(withCutOver(plan.work, cutOverMs), settings.workers, stateLimitBytes, stats.workers),
+        ),
     };
     if (settings.isNamed && plan.durability.home !== undefined) {
       const { openNamedJob } = await import('./checkpoints/open-named-job.js');

@@ -1,4 +1,5 @@
 import { type Metric as Collector, Registry } from 'prom-client';
+import { databaseMetrics } from './metrics/databases.js';
 import type { Labels, Metric, Observed } from './metrics/declare.js';
 import { lagMetrics } from './metrics/lag.js';
 import { processMetrics } from './metrics/process.js';
@@ -17,6 +18,7 @@ export const METRIC_FAMILIES: Record<string, (job: Observed) => Metric[]> = {
   'Records that give no row': lossMetrics,
   'Workers and back-pressure': workMetrics,
   'Sinks and brokers': deliveryMetrics,
+  Databases: databaseMetrics,
   State: stateMetrics,
   Checkpoints: checkpointMetrics,
   'The process': processMetrics,

@@ -7,12 +7,14 @@ import { Program } from '../compile/program.js';
 import type { SchemaAnswer, SchemaRequest } from '../formats/registry/schema.js';
 import { type GivenRecords, GivenSource, type Pace } from '../io/given-source.js';
 import { JobError } from '../io/job-error.js';
+import type { Lookup } from '../io/lookup.js';
 import type { Sink, SinkBatch } from '../io/sink.js';
 import type { JobPlan } from '../plan/job-plan.js';
 import { measureMemory, runStageTask } from '../worker/keyed-task.js';
+import { runLookupTask } from '../worker/lookup-task.js';
 import { runTask } from '../worker/task.js';
 import { JobStats } from './job-stats.js';
-import type { Pool } from './pool.js';
+import { type LookingUpPool, LookupPool } from './lookup-pool.js';
 import { RunLoop } from './run-loop.js';
 import type { Clock } from './time/clock.js';
 
@@ -53,6 +55,8 @@ export class StillClock implements Clock {
 export interface OfflineParts {
   /** For each source. */
   readonly inputs: readonly GivenRecords[];
+  /** For each of the plan's lookups. */
+  readonly lookups?: readonly Lookup[];
   readonly clock: StillClock;
   readonly userFunctions?: ReadonlyMap<string, unknown>;
   readonly fetchSchema: (request: SchemaRequest) => Promise<SchemaAnswer>;
@@ -71,13 +75,14 @@ export interface OfflineOutcome {
   readonly failure: string | undefined;
 }
 
-function poolInThisThread(program: Program): Pool {
+function poolInThisThread(program: Program): LookingUpPool {
   const soon = <Result>(compute: () => Result) => Promise.resolve().then(compute);
   return {
     workerCount: 1,
     capacity: 1,
     run: (task) => soon(() => runTask(program, task)),
     runOn: (_, task) => soon(() => runStageTask(program, task)),
+    goOn: (task) => soon(() => runLookupTask(program, task)),
     measure: () => soon(() => measureMemory(program)),
     checkpoint: () => assert.fail('such a run keeps no checkpoints'),
   };
@@ -94,18 +99,19 @@ function collectingSink(written: WrittenRecord[]): Sink {
 }
 
 export async function runOffline({ work, registries }: JobPlan, parts: OfflineParts): Promise<OfflineOutcome> {
-  const { inputs, clock } = parts;
+  const { inputs, lookups = [], clock } = parts;
   const pace: Pace = { hasTurn: false, mayEnd: !work.stages.some(({ time }) => time === 'processing') };
   const sources = inputs.map((given, index) => new GivenSource(work.sources[index].table, given, pace));
   const outputs = work.sinks.map((): WrittenRecord[] => []);
   const stats = new JobStats(work);
   const warnings: string[] = [];
   const warn = (message: string) => void warnings.push(message);
+  const pool = poolInThisThread(new Program(work, parts.userFunctions));
   const loop = new RunLoop({
     plan: work,
     sources,
     sinks: outputs.map(collectingSink),
-    pool: poolInThisThread(new Program(work, parts.userFunctions)),
+    pool: lookups.length === 0 ? pool : new LookupPool(pool, lookups),
     registries: { registeredIds: registries.map(() => REGISTERED_ID), fetch: parts.fetchSchema },
     budgetBytes: Infinity,
     stateLimitBytes: Infinity,

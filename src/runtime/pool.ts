@@ -3,6 +3,7 @@ import { Interrupted, JobError } from '../io/job-error.js';
 import type { WorkerPlan } from '../plan/job-plan.js';
 import type { CheckpointResult, CheckpointTask } from '../worker/checkpoint-task.js';
 import type { MemoryUse, StageResult, StageTask } from '../worker/keyed-task.js';
+import { type LookupResult, type LookupTask, buffersOfTask } from '../worker/lookup-task.js';
 import type { WorkerData } from '../worker/main.js';
 import type { Task, TaskResult } from '../worker/task.js';
 import { WorkerStats } from './measures.js';
@@ -90,8 +91,11 @@ export class WorkerPool implements OpenPool {
   }
 
   run(task: Task): Promise<TaskResult> {
-    const { outstanding } = this;
-    return this.send(outstanding.indexOf(Math.min(...outstanding)), task, [task.input.buffer]);
+    return this.send(this.leastBusy, task, [task.input.buffer]);
+  }
+
+  goOn(task: LookupTask): Promise<LookupResult> {
+    return this.send(this.leastBusy, task, buffersOfTask(task));
   }
 
   runOn(worker: number, task: StageTask): Promise<StageResult> {
@@ -108,6 +112,10 @@ export class WorkerPool implements OpenPool {
 
   async close(): Promise<void> {
     await Promise.all(this.workers.map((worker) => worker.destroy()));
+  }
+
+  private get leastBusy(): number {
+    return this.outstanding.indexOf(Math.min(...this.outstanding));
   }
 
   private async send<Result>(worker: number, task: unknown, buffers: readonly ArrayBuffer[]): Promise<Result> {

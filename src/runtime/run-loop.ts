@@ -18,6 +18,7 @@ import { KeyedLoop } from './keyed/keyed-loop.js';
 import { type Bottleneck, latencyProbe } from './measures.js';
 import type { Pool } from './pool.js';
 import { RateLimits } from './rate-limits.js';
+import { RefusableRecords } from './refused-records.js';
 import { excessOfBadRecords, reportRemarks } from './remarks.js';
 import { Alarm, type Clock, SYSTEM_CLOCK } from './time/clock.js';
 import { EventTime } from './time/event-time.js';
@@ -222,7 +223,7 @@ export class RunLoop {
   }
 
   private begin(source: number, { packed, positions, records, bytes }: SourceBatch): void {
-    const { sources, stats } = this.parts;
+    const { plan, sources, stats, log } = this.parts;
     const step: Step = {
       source,
       inputBytes: packed.byteLength,
@@ -230,6 +231,11 @@ export class RunLoop {
     };
     step.receipt.positions = positions;
     step.receipt.onAcknowledged = latencyProbe(packed, stats.sources[source].latency);
+    step.receipt.refusable = RefusableRecords.of(plan, packed, {
+      source: sources[source],
+      stats: stats.sources[source],
+      log,
+    });
     this.limits.charge(source, records);
     stats.sources[source].records += records;
     stats.sources[source].bytes += bytes;

@@ -4,6 +4,7 @@ import { Program } from '../compile/program.js';
 import type { WorkerPlan } from '../plan/job-plan.js';
 import { type CheckpointTask, buffersOf, runCheckpointTask } from './checkpoint-task.js';
 import { type StageTask, measureMemory, runStageTask } from './keyed-task.js';
+import { type LookupTask, runLookupTask } from './lookup-task.js';
 import { type Made, type Task, runTask } from './task.js';
 import { loadUserFunctions } from './user-functions.js';
 
@@ -19,15 +20,18 @@ const program = new Program(plan, await loadUserFunctions(plan), workerCount);
 const withBuffers = (result: object, buffers: ArrayBuffer[]): unknown =>
   move({ [transferableSymbol]: buffers, [valueSymbol]: result });
 
-const moving = (result: Made, ...others: ArrayBuffer[]): unknown =>
-  withBuffers(result, [result.buffer, ...result.packets.map(({ bytes }) => bytes), ...others]);
+function moving(result: Made, ...others: ArrayBuffer[]): unknown {
+  const waiting = result.questions?.flatMap(({ keys, rows }) => [keys.buffer, rows.buffer]) ?? [];
+  return withBuffers(result, [result.buffer, ...result.packets.map(({ bytes }) => bytes), ...waiting, ...others]);
+}
 
-export default function handle(task: Task | StageTask | CheckpointTask | 'measure'): unknown {
+export default function handle(task: Task | StageTask | LookupTask | CheckpointTask | 'measure'): unknown {
   if (task === 'measure') return measureMemory(program);
   if ('checkpoint' in task) {
     const result = runCheckpointTask(program, task);
     return result && withBuffers(result, buffersOf(result));
   }
+  if ('answered' in task) return moving(runLookupTask(program, task));
   if ('stage' in task) return moving(runStageTask(program, task));
   const result = runTask(program, task);
   return result.rest === undefined ? moving(result) : moving(result, result.rest.input.buffer);

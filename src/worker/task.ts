@@ -2,6 +2,7 @@ import type { RecordOrigin } from '../batch/packed-layout.js';
 import { PackedReader } from '../batch/packed-reader.js';
 import type { Losses, Problem } from '../compile/loss-counter.js';
 import type { Packet } from '../compile/keyed/packet.js';
+import type { Question } from '../compile/lookups/question.js';
 import type { Program, TaskNews } from '../compile/program.js';
 import type { HighMark } from '../compile/row-time.js';
 import type { RecordFailure, RunRequest } from '../compile/source-runner.js';
@@ -34,6 +35,8 @@ export interface Made {
   readonly buffer: ArrayBuffer;
   readonly outputs: readonly TaskOutput[];
   readonly packets: readonly Packet[];
+  /** Present if rows wait for lookups, and so are missing from the rest. */
+  readonly questions?: readonly Question[] | undefined;
 }
 
 export interface TaskResult extends Made {
@@ -71,7 +74,7 @@ function describeFailure(input: Uint8Array, { record, message, isBegun = false }
 }
 
 /** `spare` is a buffer that may carry the records for the sinks, if it is large enough. */
-export function takeMade({ outputs: made }: Program, spare?: ArrayBuffer): Made {
+export function takeMade({ outputs: made, lookups }: Program, spare?: ArrayBuffer): Made {
   let totalBytes = 0;
   const outputs = made.sinks.flatMap(({ packed, topics, droppedRows }, sink) => {
     const { byteLength, count: records, payloadBytes: bytes } = packed;
@@ -83,7 +86,9 @@ export function takeMade({ outputs: made }: Program, spare?: ArrayBuffer): Made 
   for (const { sink, byteOffset, byteLength } of outputs) {
     made.sinks[sink].packed.copyTo(new Uint8Array(buffer, byteOffset, byteLength));
   }
-  return { buffer, outputs, packets: made.outboxes.flatMap((outbox) => outbox.take()) };
+  const questions = lookups.takeQuestions();
+  const packets = made.outboxes.flatMap((outbox) => outbox.take());
+  return { buffer, outputs, packets, ...(questions.length > 0 && { questions }) };
 }
 
 export function runTask(program: Program, task: Task): TaskResult {

@@ -8,7 +8,7 @@ import type { Exchange } from '../../plan/stage-plan.js';
 import { TimeZone } from '../../types/time-zone.js';
 import { ExpressionWriter, nameText, quotedText } from './expression-text.js';
 import { type InputTexts, WINDOW_COLUMNS, columnNamesOfStage, stageDetails, windowsText } from './stage-text.js';
-import { columnNamesOf, keyDetails, rateLimitOf, tableText } from './table-text.js';
+import { columnNamesOf, databaseText, keyDetails, rateLimitOf, tableText } from './table-text.js';
 import { type Tree, renderTree } from './tree.js';
 
 /** A column without a name is called after its expression, which could otherwise double with each stage. */
@@ -97,6 +97,8 @@ class PlanDescriber {
           flow.time.value,
           WINDOW_COLUMNS,
         );
+      case 'lookup':
+        return this.lookup(flow, { tree, columns }, writer);
       case 'watermark':
         return step('Add the watermark as a column', undefined, ['$watermark']);
     }
@@ -116,6 +118,28 @@ class PlanDescriber {
     const expressions = flow.columns.map(({ expression }) => expression);
     const details = [...computed, ...sharedDetails(expressions, writer)];
     return { tree: { title: `Project ${passed.join(', ')}`.trimEnd(), details, children: [input] }, columns };
+  }
+
+  private lookup(flow: Flow & { kind: 'lookup' }, input: Described, writer: ExpressionWriter): Described {
+    const { endpoint } = this.job.lookups[flow.lookup];
+    const nameOf = (name: string) => `${nameText(flow.table)}.${nameText(name)}`;
+    const columns = [...input.columns, ...flow.names.map(nameOf), '$found'];
+    const keys = flow.keys.map(({ name, value }) => `${nameText(name)} = ${writer.operand(value)}`);
+    const details = [
+      ...labelled('key', keys),
+      ...labelled('condition', flow.condition ? [new ExpressionWriter(columns, this.zone).text(flow.condition)] : []),
+      ...labelled(
+        'reads',
+        endpoint.fields.map(({ name }) => nameText(name)),
+      ),
+      ...sharedDetails(
+        flow.keys.map(({ value }) => value),
+        writer,
+      ),
+    ];
+    const how = `${endpoint.cache ? ', with a cache' : ''}${flow.keepsUnmatched ? ', keeping rows without a match' : ''}`;
+    const title = `Look up ${nameText(flow.table)}: ${databaseText(endpoint)}${how}`;
+    return { tree: { title, details, children: [input.tree] }, columns };
   }
 
   private source(origin: Origin & { kind: 'scan' }): Described {

@@ -1,6 +1,7 @@
-// What a plan says of its sources and sinks. Of an endpoint it shows only topics and paths: the rest may be secret.
+// What a plan says of its sources and sinks. Of an endpoint it shows only topics, paths and tables: the rest may be secret.
 import { OF_VALUE } from '../../connectors/connector.js';
 import type { SinkEndpoint, SourceEndpoint } from '../../connectors/endpoints.js';
+import type { JdbcTable } from '../../connectors/jdbc/endpoints.js';
 import type { RecordPlan } from '../../plan/job-plan.js';
 import { nameText, quotedText } from './expression-text.js';
 
@@ -8,6 +9,9 @@ export function columnNamesOf({ fields, metadata, formatMetadata }: RecordPlan):
   const keys = [...metadata, ...formatMetadata.map(({ name }) => OF_VALUE + name)];
   return [...fields.map(({ name }) => nameText(name)), ...keys.map((key) => `$${key}`)];
 }
+
+export const databaseText = ({ database, tableName }: JdbcTable): string =>
+  `${database.dialect} table ${quotedText(tableName)}`;
 
 function placeText(endpoint: SourceEndpoint | SinkEndpoint): string {
   switch (endpoint.kind) {
@@ -18,6 +22,8 @@ function placeText(endpoint: SourceEndpoint | SinkEndpoint): string {
     }
     case 'files':
       return `files at ${quotedText('path' in endpoint ? endpoint.path : endpoint.folder)}`;
+    case 'jdbc':
+      return databaseText(endpoint);
     case 'stdout':
       return `the standard ${endpoint.usesStandardError ? 'error' : 'output'}`;
     case 'datagen':

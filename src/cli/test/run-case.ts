@@ -1,5 +1,6 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import type { Lookup } from '../../io/lookup.js';
 import type { JobPlan, SinkPlan, WorkerPlan } from '../../plan/job-plan.js';
 import { type OfflineOutcome, StillClock, runOffline } from '../../runtime/offline-run.js';
 import { describeFileError } from '../../types/file-error.js';
@@ -12,6 +13,7 @@ import { asRows } from './as-rows.js';
 import { type Item, differenceLines } from './difference.js';
 import { FixtureFolder, readLines } from './fixture-folder.js';
 import { INPUT_ENDINGS, type Input, inputOf } from './inputs.js';
+import { LOOKUP_ENDING, lookupOf } from './lookups.js';
 import { type Expectation, expectationsOf } from './outputs.js';
 import type { TestedScript } from './plan-for-test.js';
 import { repeatably } from './repeatable.js';
@@ -54,6 +56,7 @@ class Case {
   private readonly expectations: readonly Expectation[];
   private readonly errorPath: string | undefined;
   private readonly inputs: readonly Input[];
+  private readonly lookups: readonly Lookup[];
 
   constructor(
     private readonly script: TestedScript,
@@ -67,9 +70,11 @@ class Case {
     this.errorPath = folder.find(EXPECTED_ERROR);
     folder.find(SCHEMAS_FOLDER);
     for (const { table } of plan.work.sources) folder.endingsOf(table, INPUT_ENDINGS);
+    for (const { table } of plan.lookups) folder.endingsOf(table, [LOOKUP_ENDING]);
     folder.refuseUnknown();
     const context = { ...script, folder, nowMs: settings.nowMs };
     this.inputs = plan.work.sources.map((source, index) => inputOf(source, plan.sourceEndpoints[index], context));
+    this.lookups = plan.lookups.map((lookup) => lookupOf(lookup, context));
   }
 
   /** The job runs first with its own formats, whose errors are the job's, and then again with sinks that take rows. */
@@ -108,6 +113,7 @@ class Case {
     return repeatably(clock, async () =>
       runOffline(plan, {
         inputs: inputs.map(({ given }) => given),
+        lookups: this.lookups,
         clock,
         userFunctions: await loadAnew(plan.work),
         fetchSchema: (request) => Promise.resolve().then(() => schemaFrom(join(folder.path, SCHEMAS_FOLDER), request)),

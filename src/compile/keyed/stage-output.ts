@@ -1,15 +1,13 @@
-import { BATCH_ROWS, type ColumnBatch, Rows, Selection, createColumn } from '../../batch/column-batch.js';
+import { BATCH_ROWS, Rows, Selection, createColumn } from '../../batch/column-batch.js';
 import type { Heap } from '../../batch/heap.js';
 import { type RowReader, type StoredRow, loadRow, rowReader } from '../../batch/row-bytes.js';
 import type { Vector } from '../../batch/vector.js';
-import { js, link } from '../../codegen/code.js';
 import type { Output } from '../../operators/operator.js';
-import type { Typed } from '../../plan/expression.js';
 import type { StagePlan } from '../../plan/stage-plan.js';
 import type { Nullable } from '../../types/values.js';
+import { compileTest } from '../compile-columns.js';
 import type { Consume } from '../compile-flow.js';
-import { Emitter, type Environment, ROW, isTrue } from '../emit-expression.js';
-import { Block } from '../operand.js';
+import type { Environment } from '../emit-expression.js';
 import type { Stage } from '../row-loop.js';
 
 /**
@@ -21,15 +19,6 @@ const ORDER_BASE = 128;
 /** Pairs that are only tested, and wide rows, leave bytes behind until the batch is run. */
 const MAX_TESTS_PER_BATCH = 4 * BATCH_ROWS;
 const MAX_HEAP_BYTES = 1 << 20;
-
-function compileTest(condition: Typed, batch: ColumnBatch, environment: Environment): (row: number) => boolean {
-  const block = new Block(environment.heap);
-  const operand = new Emitter(environment, batch).emit(block, condition);
-  return link(js`function passes(${ROW}) {
-    ${block.code}
-    return ${isTrue(operand)};
-  }`);
-}
 
 /** Gathers an operator's rows into a column batch, and runs what comes after the stage on it. */
 export class StageOutput implements Output {

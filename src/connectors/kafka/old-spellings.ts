@@ -1,6 +1,7 @@
 // Tables written for Flink 1.10 to 1.13, rewritten in today's options. Each pair keeps its place in the script.
 import type { OptionPair, Text } from '../../sql/ast.js';
 import { type Diagnostic, ScriptError } from '../../sql/script-error.js';
+import { jdbcFromFlink110 } from '../jdbc/old-spellings.js';
 
 type Notify = (notice: Diagnostic) => void;
 
@@ -89,6 +90,7 @@ export function allowsRepeatedMetadata(options: readonly OptionPair[]): boolean 
 /** Gives the options of any other table as they are. */
 export function modernise(written: readonly OptionPair[], notify: Notify): readonly OptionPair[] {
   const connectorType = valueIn(written, 'connector') === undefined ? valueIn(written, 'connector.type') : undefined;
+  if (connectorType?.text === 'jdbc') return jdbcFromFlink110(written);
   const pairs = connectorType === undefined ? written : fromFlink110(written, connectorType, notify);
   const connector = valueIn(pairs, 'connector');
   if (connector === undefined) return pairs;

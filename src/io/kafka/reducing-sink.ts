@@ -14,8 +14,8 @@ interface Held {
 /** The records that the next flush writes, and the promise of their delivery. */
 class Buffered {
   readonly lastByKey = new Map<string, { batch: Held; record: number }>();
-  settle: (delivery: Promise<void>) => void = () => {};
-  readonly delivered = new Promise<void>((resolve) => (this.settle = resolve));
+  settle: (delivery: Promise<unknown>) => void = () => {};
+  readonly delivered = new Promise<unknown>((resolve) => (this.settle = resolve));
 }
 
 /**
@@ -36,7 +36,7 @@ export class ReducingSink implements Sink {
   async write({ packed, topics = [] }: SinkBatch): Promise<void> {
     const bytes = Buffer.from(packed);
     const batch = { bytes, packed: PackedReader.of(bytes), topics };
-    const deliveries = new Set<Promise<void>>();
+    const deliveries = new Set<Promise<unknown>>();
     for (let record = 0; record < batch.packed.count; record++) {
       const { lastByKey, delivered } = this.buffered ?? this.startBuffer();
       lastByKey.set(keyOf(batch, record), { batch, record });

@@ -4,7 +4,7 @@ import type { Typed } from '../expression.js';
 import type { Flow, SourcePlan } from '../job-plan.js';
 import { conjunctsOf } from '../relations/expressions.js';
 import type { Windows } from '../stage-plan.js';
-import { Describer, type Meaning, pathTo, quotedName } from './meanings.js';
+import { Describer, type Meaning, pathTo, quotedName, shortened } from './meanings.js';
 
 export interface Feed {
   /** A table or an operator, and each step that makes several rows of one. */
@@ -85,6 +85,21 @@ export function feedOf(flow: Flow, sources: readonly Feed[], stages: readonly Fe
         origin: `${input.origin} in ${windowsText(flow.windows)} by ${time.text}`,
         isZoned: input.isZoned || flow.windows.isZoned || time.isZoned,
         describer: widened(input, flow.carried.length, windowColumnAt),
+      };
+    }
+    case 'lookup': {
+      const { table, names, keys, condition, keepsUnmatched } = flow;
+      const nameOf = (name: string) => `${quotedName(table)}.${quotedName(name)}`;
+      const by = keys.map(({ name, value }) => `${nameOf(name)} = ${describer.operand(value)}`).sort();
+      // Two joins with one table differ in their keys.
+      const foundAt = (index: number) => pathTo(shortened(`${nameOf(names.at(index) ?? '$found')}[${by.join(', ')}]`));
+      const both = widened(input, flow.carried.length, foundAt);
+      const conditions = condition ? conjunctsOf(condition).map((one) => both.operand(one)) : [];
+      return {
+        ...input,
+        origin: `${input.origin} ${keepsUnmatched ? 'left ' : ''}joined with a lookup of ${by.join(' AND ')}`,
+        filters: [...input.filters, ...conditions],
+        describer: both,
       };
     }
     case 'watermark':

@@ -14,6 +14,8 @@ export interface Consumer {
   readonly materializes: 'NONE' | 'AUTO' | 'FORCE';
   /** Its rows go nowhere, so their order is of no account. */
   readonly discards: boolean;
+  /** With a primary key, it would take upserts. */
+  readonly couldHaveKey: boolean;
   readonly at: Position;
 }
 
@@ -47,7 +49,8 @@ function isOrdered({ input }: Rows): boolean {
     if (relation.kind === 'scan') return relation.mode === 'appends' || relation.mode === 'retractions';
     if (relation.kind === 'union') return relation.inputs.every(isStateless);
     return (
-      ['filter', 'project', 'unnest', 'watermark'].includes(relation.kind) && isStateless((relation as Rows).input)
+      ['filter', 'project', 'unnest', 'lookup', 'watermark'].includes(relation.kind) &&
+      isStateless((relation as Rows).input)
     );
   };
   return isStateless(input) || input.keys.some((key) => key.length === 0);
@@ -59,7 +62,8 @@ export function feedSink(rows: Rows, consumer: Consumer, lowering: Lowering): re
   const columns = alsoReading([], ...allColumnsOf(rows));
   if (takes === 'appends' && rows.isUpdating) {
     const message = `this query updates and deletes rows, but table '${consumer.name}' only appends them`;
-    throw new ScriptError(message, at, "write to an 'upsert-kafka' table, or in the format 'debezium-json'");
+    const hint = "write to an 'upsert-kafka' table, or in the format 'debezium-json'";
+    throw new ScriptError(message, at, consumer.couldHaveKey ? 'give it a PRIMARY KEY (…) NOT ENFORCED' : hint);
   }
 
   const sinkKey = consumer.key.map((index) => projected[index].expression);

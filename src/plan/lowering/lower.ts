@@ -2,6 +2,7 @@ import type { Flow } from '../job-plan.js';
 import type { Relation } from '../relations/relation.js';
 import { lowerAggregate, lowerOver } from './aggregates.js';
 import { lowerJoin } from './joins.js';
+import { lowerLookup } from './lookups.js';
 import type { Lowering, Need } from './lowering.js';
 import { lowerLimit, lowerRank, lowerSort } from './ranks.js';
 import { lowerScan } from './scans.js';
@@ -19,6 +20,8 @@ export function lowerRelation(relation: Relation, need: Need, lowering: Lowering
       return relation.inputs.flatMap((input) => lowering.lower(input, need));
     case 'unnest':
       return lowerUnnest(relation, need, lowering);
+    case 'lookup':
+      return lowerLookup(relation, need, lowering);
     case 'watermark':
       return lowerWatermark(relation, need, lowering);
     case 'windows':

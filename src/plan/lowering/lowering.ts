@@ -4,7 +4,7 @@ import { ChangeKind } from '../../batch/column-batch.js';
 import { type Position, ScriptError, lineAndColumn } from '../../sql/script-error.js';
 import { INT } from '../../types/sql-type.js';
 import { type Typed, literal } from '../expression.js';
-import type { Flow } from '../job-plan.js';
+import type { Flow, TableLookup } from '../job-plan.js';
 import { columnsOf } from '../relations/expressions.js';
 import { type Relation, type TimeAttribute, columnAt } from '../relations/relation.js';
 import type { Exchange, OperatorPlan, RowTime, StagePlan } from '../stage-plan.js';
@@ -57,6 +57,7 @@ type CarryOptions = Partial<{ first: number; changes: Need['changes'] }>;
 export class Lowering {
   readonly stages: StagePlan[] = [];
   readonly exchanges: Exchange[] = [];
+  readonly lookups: TableLookup[] = [];
   /** 'table.exec.state.ttl' for the query at hand. */
   ttlMs = 0;
 

@@ -35,6 +35,8 @@ export interface Outer {
 export interface Sources {
   /** Has the table's columns. */
   scan(table: Table, at: Position): Relation;
+  /** The same, for a table whose rows are fetched by key, and which is not read whole. */
+  lookUp(table: Table, at: Position): Relation;
   /** One row without columns. */
   oneRow(at: Position): Relation;
 }

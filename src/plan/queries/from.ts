@@ -9,8 +9,8 @@ import { filter } from '../relations/filter.js';
 import { WINDOW_PARTS, allColumnsOf } from '../relations/relation.js';
 import { unnest } from '../relations/simple.js';
 import { Scope } from '../scope.js';
-import type { Planned, QueryContext } from './context.js';
-import { joinLateralQuery, joinRows } from './joins.js';
+import type { Planned, QueryContext, Sources } from './context.js';
+import { joinLateralQuery, joinRows, planAsOf } from './joins.js';
 import { type Rows, renamed, rowsOf, withAlias, withoutAlias } from './rows.js';
 import { inWindows } from './window-functions.js';
 
@@ -105,12 +105,21 @@ function planLateralJoin(left: Rows, { type, right, on, using, at }: Join, conte
   return { relation: filter(relation, [condition]), columns };
 }
 
+const lookingUp = (sources: Sources): Sources => ({
+  scan: (table, at) => sources.lookUp(table, at),
+  lookUp: (table, at) => sources.lookUp(table, at),
+  oneRow: (at) => sources.oneRow(at),
+});
+
 function planJoin(from: Join, context: QueryContext): Rows {
   const left = planFrom(from.left, context);
   const source = withoutAlias(from.right);
   if (source.kind === 'unnest' || source.kind === 'function') return planLateralJoin(left, from, context);
   if (source.kind === 'derived' && source.isLateral) return joinLateralQuery(left, source.query, from, context);
-  return joinRows(left, planFrom(source.kind === 'snapshot' ? source.source : source, context), from, context);
+  if (source.kind !== 'snapshot') return joinRows(left, planFrom(source, context), from, context);
+  const asOf = planAsOf(left, source.asOf, from, context);
+  const sources = asOf === 'now' ? lookingUp(context.sources) : context.sources;
+  return joinRows(left, planFrom(source.source, { ...context, sources }), from, context, asOf);
 }
 
 export function planFrom(from: From, context: QueryContext): Rows {

@@ -1,16 +1,17 @@
 import type { Expression } from '../../sql/ast.js';
 import type { Join, Query } from '../../sql/query-ast.js';
-import { type Position, ScriptError, UnsupportedError } from '../../sql/script-error.js';
+import { ScriptError, UnsupportedError } from '../../sql/script-error.js';
 import type { Typed } from '../expression.js';
 import { ExpressionPlanner } from '../plan-expression.js';
 import { isTrue, shifted } from '../relations/expressions.js';
 import { sideOf } from '../relations/join-conditions.js';
 import { join } from '../relations/join.js';
+import { lookupJoin } from '../relations/lookup.js';
 import { Scope, type ScopeColumn } from '../scope.js';
 import type { JoinKind } from '../stage-plan.js';
 import type { QueryContext } from './context.js';
 import { joinConditionsOf, orOfNoRows } from './correlation.js';
-import { type Rows, rowsOf, withAlias, withoutAlias } from './rows.js';
+import { type Rows, rowsOf, withAlias } from './rows.js';
 import { SubqueryPlanner } from './subqueries.js';
 import { hintedTtlOf } from './ttl-hints.js';
 import { timeAttributeOf } from './window-functions.js';
@@ -38,14 +39,14 @@ function planUsing(sides: readonly (readonly ScopeColumn[])[], { using, type, at
   };
 }
 
-function planAsOf(left: Rows, asOf: Expression, type: Join['type'], at: Position, context: QueryContext): number {
+/** The left column with the event time of a temporal join, or `now` for a lookup join. */
+type AsOf = number | 'now';
+
+export function planAsOf(left: Rows, asOf: Expression, { type, at }: Join, context: QueryContext): AsOf {
   if (type !== 'INNER' && type !== 'LEFT') throw new ScriptError('a temporal join is an inner or a left one', at);
   const time = new ExpressionPlanner(context.typing, new Scope(left.columns)).plan(asOf);
-  if (timeAttributeOf(time, left.relation, 'FOR SYSTEM_TIME AS OF', asOf.at).kind === 'processing') {
-    const hint = 'as in Flink, a Kafka table is joined as of an event time; or use a plain JOIN';
-    throw new UnsupportedError('a temporal join as of a processing time', asOf.at, hint);
-  }
-  return (time as Typed & { kind: 'column' }).index;
+  const { kind } = timeAttributeOf(time, left.relation, 'FOR SYSTEM_TIME AS OF', asOf.at);
+  return kind === 'processing' ? 'now' : (time as Typed & { kind: 'column' }).index;
 }
 
 const kindOf = ({ type }: Join) => type.toLowerCase() as JoinKind;
@@ -87,19 +88,20 @@ export function joinLateralQuery(left: Rows, query: Query, from: Join, context: 
   return { relation: join({ type: kindOf(from), inputs, conditions: [...ties, ...conditions], at }), columns };
 }
 
-export function joinRows(left: Rows, right: Rows, from: Join, context: QueryContext): Rows {
-  const source = withoutAlias(from.right);
+export function joinRows(left: Rows, right: Rows, from: Join, context: QueryContext, asOf?: AsOf): Rows {
   const rightColumns = right.columns.map((column) => ({
     ...column,
     expression: shifted(column.expression, left.relation.columns.length),
   }));
   const { inputs, columns, conditions } = planJoinConditions(left, { ...right, columns: rightColumns }, from, context);
+  if (asOf === 'now')
+    return { relation: lookupJoin({ inputs, conditions, keepsUnmatched: from.type === 'LEFT', at: from.at }), columns };
 
   const relation = join({
     type: kindOf(from),
     inputs,
     conditions,
-    leftTime: source.kind === 'snapshot' ? planAsOf(left, source.asOf, from.type, from.at, context) : undefined,
+    leftTime: asOf,
     ttlsMs: [from.left, from.right].map((side) => hintedTtlOf(side, context)),
     at: from.at,
   });

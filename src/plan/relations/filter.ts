@@ -1,6 +1,7 @@
 import type { Typed } from '../expression.js';
 import { allOf, columnsOf, conjunctsOf, isDeterministic, isTrue, readsOnly, split } from './expressions.js';
 import { filterJoin } from './join.js';
+import { filterLookup } from './lookup.js';
 import { project, through } from './project.js';
 import { rankWithin } from './rank.js';
 import { type Relation, changesOf } from './relation.js';
@@ -48,6 +49,8 @@ export function filter(input: Relation, given: readonly Typed[]): Relation {
     }
     case 'join':
       return filterJoin(input, conditions);
+    case 'lookup':
+      return filterLookup(input, conditions);
     case 'over': {
       const { ranked, others } = rankWithin(input, conditions);
       return filterHere(ranked, others);

@@ -1,6 +1,7 @@
 // A query as a tree of relations. Each knows what follows from those below it, and none knows a column's name.
+import type { JdbcSourceEndpoint } from '../../connectors/jdbc/endpoints.js';
 import type { Position } from '../../sql/script-error.js';
-import type { SqlType } from '../../types/sql-type.js';
+import type { Field, SqlType } from '../../types/sql-type.js';
 import { type Typed, column } from '../expression.js';
 import type { AggregateCall, JoinKind, SortOrder, TimeKind, Windows } from '../stage-plan.js';
 import { nameOfCall } from './expressions.js';
@@ -91,6 +92,24 @@ export type JoinMethod = Readonly<
   | { kind: 'temporal'; leftTime: number }
 >;
 
+/** A table whose rows are fetched by key. */
+export interface LookedUpTable {
+  readonly name: string;
+  /** Undefined where only types are asked for. */
+  readonly endpoint: JdbcSourceEndpoint | undefined;
+  readonly fields: readonly Field[];
+  readonly primaryKey: readonly number[] | undefined;
+}
+
+interface Scanning {
+  readonly source: number;
+  /** `upserts` have no row before an update, and a deletion holds only its key. `repeats` are changes that may repeat. */
+  readonly mode: 'appends' | 'retractions' | 'upserts' | 'repeats';
+  /** In the place of a source, on the right of a lookup join. */
+  readonly lookedUp?: LookedUpTable;
+  readonly at: Position;
+}
+
 interface Step {
   readonly input: Relation;
   readonly at: Position;
@@ -101,14 +120,15 @@ type Unary<Kind, Parts> = Node<Kind, Step & Parts>;
 
 /** Most add their columns after those of their input. */
 export type Relation =
-  /** `upserts` have no row before an update, and a deletion holds only its key. `repeats` are changes that may repeat. */
-  | Node<'scan', { source: number; mode: 'appends' | 'retractions' | 'upserts' | 'repeats'; at: Position }>
+  | Node<'scan', Scanning>
   | Node<'filter', { input: Relation; condition: Typed }>
   | Node<'project', { input: Relation; projected: readonly Projected[] }>
   | Node<'union', { inputs: readonly Relation[] }>
   /** Adds an element, or a key and a value, and then its position. For a number, it repeats the row so often. */
   | Node<'unnest', { input: Relation; collection: Typed; keepsEmpty: boolean }>
   | Node<'watermark', { input: Relation }>
+  /** Adds the columns of `table`, and then TRUE, or NULL for a row without a match. */
+  | Unary<'lookup', { table: LookedUpTable; conditions: readonly Typed[]; keepsUnmatched: boolean }>
   /** Adds a window's start, end and time. */
   | Unary<'windows', { windowing: Windowing; time: Typed; partitionBy: readonly Typed[] }>
   /** Gives the keys, the set, and the results. With `window`, a window's three columns follow. */
