@@ -1,11 +1,11 @@
-// The programs that are measured. Each makes its command from a job of `Stage.prepare`.
+// The programs that are measured. Each makes its command from a job of `Stage.prepare`. One with `requestFor` is a JVM
+// that stays, and gets each job as a line of input.
 import { readFileSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 import { flinkArguments } from '../tools/flink.js';
 import { classPathOf } from '../tools/jars.js';
 import { cachedFolder, projectRoot, runQuietly } from '../tools/shell.js';
-
-const LIBRDKAFKA = join(projectRoot, 'node_modules/node-rdkafka/build/deps');
+import { compiledProgram } from './c-programs.js';
 
 const peerSource = (name) => join(projectRoot, 'bench/peers', name);
 const peerArguments = ({ bootstrap, inputs: [{ topic, count }], output }) => [bootstrap, topic, output, String(count)];
@@ -27,23 +27,31 @@ export const MILLRACE = {
   ],
 };
 
+/** It takes checkpoints, at their default interval. */
+export const NAMED_MILLRACE = {
+  name: 'Millrace, as a named job',
+  commandFor: (job) => [...MILLRACE.commandFor(job), '--name', job.output],
+};
+
 export const flinkAt = (parallelism) => ({
   name: `Flink at parallelism ${parallelism}`,
   parallelism,
-  commandFor: ({ file, workload }) => [...JAVA, ...heapFor(workload), ...flinkArguments([file])],
+  commandFor: ({ workload }) => [...JAVA, ...heapFor(workload), ...flinkArguments([])],
+  requestFor: ({ file }) => file,
 });
 
 export const isFlink = (engineName) => engineName.startsWith('Flink');
 
 export const STREAMS = {
   name: 'Kafka Streams',
-  commandFor(job) {
+  requestFor: (job) => peerArguments(job).join(' '),
+  commandFor() {
     const [source, jars] = [peerSource('BillOrders.java'), classPathOf('streams')];
     const classes = cachedFolder('streams-peer', [readFileSync(source, 'utf8'), jars], (folder) => {
       runQuietly('javac', ['-proc:none', '-cp', jars, '-d', folder, source]);
     });
     const options = ['-Xmx512m', '-Dorg.slf4j.simpleLogger.defaultLogLevel=error', '-cp', classes + delimiter + jars];
-    return [...JAVA, ...options, 'BillOrders', ...peerArguments(job)];
+    return [...JAVA, ...options, 'BillOrders'];
   },
 };
 
@@ -55,17 +63,11 @@ export const NODE_LOOP = {
 export const C_LOOP = {
   name: 'C loop that only copies',
   copiesInput: true,
-  commandFor(job) {
-    const source = peerSource('copy.c');
-    const folder = cachedFolder('copy-peer', [readFileSync(source, 'utf8'), LIBRDKAFKA], (draft) => {
-      const linking = [`-L${LIBRDKAFKA}`, `-Wl,-rpath,${LIBRDKAFKA}`, '-lrdkafka'];
-      runQuietly('cc', ['-O2', '-Wall', `-I${LIBRDKAFKA}/include`, source, '-o', join(draft, 'copy'), ...linking]);
-    });
-    return [join(folder, 'copy'), ...peerArguments(job)];
-  },
+  commandFor: (job) => [compiledProgram('peers/copy.c'), ...peerArguments(job)],
 };
 
 export function enginesFor(workload, parallelisms) {
   if (workload.isAlone) return [MILLRACE];
-  return [MILLRACE, ...parallelisms.map(flinkAt), ...(workload.hasPeers ? [STREAMS, NODE_LOOP, C_LOOP] : [])];
+  const ours = workload.runsNamedToo ? [MILLRACE, NAMED_MILLRACE] : [MILLRACE];
+  return [...ours, ...parallelisms.map(flinkAt), ...(workload.hasPeers ? [STREAMS, NODE_LOOP, C_LOOP] : [])];
 }

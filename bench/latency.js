@@ -1,25 +1,23 @@
 // Feeds an unbounded job at a fixed rate, and then leaves it idle.
 import { setTimeout as sleep } from 'node:timers/promises';
 import Kafka from 'node-rdkafka';
-import { EngineProcess } from './process.js';
 import { quantile } from './statistics.js';
-import { TIMEOUT_MS, call } from './topics.js';
+import { TIMEOUT_MS, call, forEachRecord } from './topics.js';
 import { PARTITIONS } from './workloads.js';
 import { isBilled } from './workloads/billing.js';
 import { FIRST_ORDER_ID, orders } from './workloads/orders.js';
 
 export const RECORDS_PER_SECOND = 20_000;
 
-/** These are sent at once, and the schedule starts when the job has answered them. */
-const OPENING_RECORDS = 100;
-const WARM_UP_SHARE = 0.625;
-const SETTLE_MS = 3000;
-const IDLE_MS = 10_000;
+/** Of the records on the schedule, the first are not counted. */
+const UNCOUNTED_SHARE = 0.4;
+const SETTLE_MS = 2000;
+const IDLE_MS = 8000;
 
 /** The broker stamps each result, so that no reader takes CPU from the job while it is measured. */
 export const STAMPED_BY_BROKER = { 'message.timestamp.type': 'LogAppendTime' };
 
-const scheduledMs = (startMs, index) => startMs + ((index - OPENING_RECORDS) * 1000) / RECORDS_PER_SECOND;
+const scheduledMs = (startMs, index) => startMs + (index * 1000) / RECORDS_PER_SECOND;
 
 /** From when an order was due, so that a feeder that falls behind hides nothing. The broker's clock drops fractions. */
 export const latencyMs = (startMs, index, appendedMs) => appendedMs + 0.5 - scheduledMs(startMs, index);
@@ -34,15 +32,14 @@ async function untilWritten(engine, countOutput, count) {
 }
 
 /** Gives the time at which the schedule started, once the job has written all its results. */
-async function feed({ cluster, topic, count, untilOutputHas }) {
+async function feed({ cluster, topic, count, backlog, untilOutputHas }) {
   const producer = new Kafka.Producer({ ...cluster.properties, 'linger.ms': 0, 'socket.nagle.disable': true });
   await call(producer, 'connect', { topic, allTopics: false, timeout: TIMEOUT_MS });
-  let [index, billed, startMs, tick] = [0, 0, -Infinity, 0];
+  let [index, billed, tick] = [0, 0, 0];
+  for (const order of orders(backlog)) if (isBilled(order)) billed++;
+  await untilOutputHas(billed);
+  const startMs = Date.now();
   for (const order of orders(count)) {
-    if (index === OPENING_RECORDS) {
-      await untilOutputHas(billed);
-      startMs = Date.now();
-    }
     // What is due at one time goes to one partition, as with Kafka's sticky partitioner.
     for (; Date.now() < scheduledMs(startMs, index); tick++) await sleep(1);
     producer.produce(topic, tick % PARTITIONS, Buffer.from(JSON.stringify(order)));
@@ -64,13 +61,14 @@ async function idleCorePercent(engine) {
   return (100 * (after.cpuSeconds - before.cpuSeconds)) / (after.seconds - before.seconds);
 }
 
-export async function measureLatency({ command, cluster, input, output, count }) {
-  const engine = new EngineProcess(command);
+/** The job warms up on a `backlog` of orders that its inputs hold. Then `count` more are sent to `input` on schedule. */
+export async function measureLatency({ start, cluster, input, output, count, backlog }) {
+  const engine = start();
   let startMs, figures;
   try {
     startMs = await cluster.watchSize(output, (countOutput) => {
       const untilOutputHas = (records) => untilWritten(engine, countOutput, records);
-      return feed({ cluster, topic: input, count, untilOutputHas });
+      return feed({ cluster, topic: input, count, backlog, untilOutputHas });
     });
     figures = { idleCorePercent: await idleCorePercent(engine), wholeCpuSeconds: engine.cpuSeconds() };
   } finally {
@@ -78,9 +76,10 @@ export async function measureLatency({ command, cluster, input, output, count })
   }
 
   const latencies = [];
-  await cluster.forEachRecord(output, ({ value, timestamp }) => {
+  await forEachRecord(cluster, output, ({ value, timestamp }) => {
+    if (timestamp <= startMs) return;
     const index = JSON.parse(value).order_id - FIRST_ORDER_ID;
-    if (index >= Math.max(OPENING_RECORDS, WARM_UP_SHARE * count)) latencies.push(latencyMs(startMs, index, timestamp));
+    if (index >= UNCOUNTED_SHARE * count) latencies.push(latencyMs(startMs, index, timestamp));
   });
   return { p50Ms: quantile(latencies, 0.5), p99Ms: quantile(latencies, 0.99), ...figures };
 }

@@ -9,14 +9,15 @@ function countOf(name, text) {
 
 /** The command line of the scripts that run workloads. */
 export function readOptions(defaults) {
-  const names = ['workload', 'records', 'rounds', 'parallelism', 'broker'];
+  const names = ['workload', 'records', 'rounds', 'seconds', 'parallelism', 'broker'];
   try {
     const { values } = parseArgs({ options: Object.fromEntries(names.map((name) => [name, { type: 'string' }])) });
-    const { workload, records = defaults.records, rounds = '3', parallelism = '1', broker } = values;
+    const { workload, records = defaults.records, rounds = '3', seconds, parallelism = '1', broker } = values;
     return {
       workloads: workload === undefined ? defaults.workloads : workloadsNamed(workload),
       records: records === undefined ? undefined : countOf('records', records),
       rounds: countOf('rounds', rounds),
+      seconds: seconds === undefined ? undefined : countOf('seconds', seconds),
       parallelisms: parallelism.split(',').map((text) => countOf('parallelism', text)),
       bootstrap: broker,
     };

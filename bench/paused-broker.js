@@ -1,13 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { EngineProcess } from './process.js';
 
 export const PAUSE_SECONDS = 30;
 const SHARE_BEFORE_PAUSE = 0.1;
 
 /** Freezes the broker in the middle of a run, and tells what the engine's memory does meanwhile. */
-export async function measurePause({ command, broker, cluster, output, inputRecords }) {
+export async function measurePause({ start, broker, cluster, output, inputRecords }) {
   if (broker === undefined) throw new Error('only a broker that the benchmark has started can be paused');
-  const engine = new EngineProcess(command);
+  const engine = start();
   await cluster.watchSize(output, async (countOutput) => {
     while (engine.isRunning && (await countOutput()) < SHARE_BEFORE_PAUSE * inputRecords) await sleep(50);
   });

@@ -7,6 +7,9 @@ const TICKS_PER_SECOND = Number(execFileSync('getconf', ['CLK_TCK']));
 const JAVA_COMPILER = /^C[12] Compiler/;
 const STATUS_OF_REFUSAL = 2;
 
+/** The line with which a JVM tells how a job has ended. */
+export const VERDICT = /^(?:ok|refused: .*|fails: .*)\n/m;
+
 /** The engine does not take the script. */
 export class Refusal extends Error {}
 
@@ -41,14 +44,15 @@ export function checkVerdict(log) {
 }
 
 export class EngineProcess {
-  #log = '';
+  log = '';
   #startedAt = performance.now();
   #child;
   #closed;
 
-  constructor([program, ...args]) {
-    this.#child = spawn(program, args, { stdio: ['ignore', 'pipe', 'pipe'], env: { ...process.env, TZ: 'UTC' } });
-    for (const stream of [this.#child.stdout, this.#child.stderr]) stream.on('data', (text) => (this.#log += text));
+  constructor([program, ...args], { takesInput = false } = {}) {
+    const stdio = [takesInput ? 'pipe' : 'ignore', 'pipe', 'pipe'];
+    this.#child = spawn(program, args, { stdio, env: { ...process.env, TZ: 'UTC' } });
+    for (const stream of [this.#child.stdout, this.#child.stderr]) stream.on('data', (text) => (this.log += text));
     const kill = () => this.#child.kill('SIGKILL');
     process.once('exit', kill);
     this.#closed = once(this.#child, 'close').finally(() => process.off('exit', kill));
@@ -88,12 +92,22 @@ export class EngineProcess {
     });
   }
 
+  /** The log then holds only what follows. */
+  ask(line) {
+    this.log = '';
+    this.#child.stdin.write(`${line}\n`);
+  }
+
+  checkVerdict() {
+    checkVerdict(this.log);
+  }
+
   /** Waits for its end, and throws unless it did its job. */
   async succeeded() {
     const [status, signal] = await this.#closed;
-    checkVerdict(this.#log);
-    if (status === STATUS_OF_REFUSAL) throw new Refusal(/error: (.*)/.exec(this.#log)?.[1] ?? this.#log);
-    if (status !== 0) throw new Error(`it ended with ${signal ?? `status ${status}`}:\n${this.#log}`);
+    this.checkVerdict();
+    if (status === STATUS_OF_REFUSAL) throw new Refusal(/error: (.*)/.exec(this.log)?.[1] ?? this.log);
+    if (status !== 0) throw new Error(`it ended with ${signal ?? `status ${status}`}:\n${this.log}`);
   }
 
   async kill() {

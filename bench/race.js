@@ -3,8 +3,9 @@ import { faultOf } from './fingerprint.js';
 import { STAMPED_BY_BROKER, measureLatency } from './latency.js';
 import { measure } from './measure.js';
 import { measurePause } from './paused-broker.js';
-import { Refusal, cpuSecondsOf, machineCpuSeconds } from './process.js';
+import { EngineProcess, Refusal, cpuSecondsOf, machineCpuSeconds } from './process.js';
 import { describeRun } from './report/figures.js';
+import { Session } from './session.js';
 import { fingerprintOf } from './topics.js';
 import { latency, pause } from './workloads.js';
 
@@ -18,33 +19,42 @@ async function withOtherLoad({ broker }, run) {
   return { ...figures, otherCores: Math.max(0, othersSoFar() - before - figures.wholeCpuSeconds) / seconds };
 }
 
-async function runLatency(stage, engine) {
-  const { cluster } = stage;
-  const input = await stage.newTopic('orders');
-  const settings = { parallelism: engine.parallelism, isBounded: false, outputConfig: STAMPED_BY_BROKER };
-  const job = await stage.prepare(latency, [{ name: 'orders', topic: input }], settings);
-  const run = { command: engine.commandFor(job), cluster, input, output: job.output, count: stage.recordsOf(latency) };
-  const measured = () => measureLatency(run).finally(() => cluster.deleteTopic(input));
-  return { job, measured };
+/** Makes what starts the job. Its command is made first, since that may compile something. */
+function starter(engine, job, session) {
+  const command = engine.commandFor(job);
+  return () => (engine.requestFor ? session.start(command, engine.requestFor(job)) : new EngineProcess(command));
 }
 
-async function runBounded(stage, engine, workload) {
+/** The job never ends, so each run has a process of its own. It reads the backlog's topic and the one that is fed. */
+async function prepareLatency(stage, engine) {
+  const { cluster } = stage;
+  const [backlog] = await stage.inputsOf(latency);
+  const input = await stage.newTopic('orders');
+  const settings = { parallelism: engine.parallelism, isBounded: false, outputConfig: STAMPED_BY_BROKER };
+  const job = await stage.prepare(latency, [{ name: 'orders', topic: `${backlog.topic};${input}` }], settings);
+  const start = starter(engine, job, new Session());
+  const run = { start, cluster, input, output: job.output, count: latency.fedRecords, backlog: backlog.count };
+  return { job, measured: () => measureLatency(run).finally(() => cluster.deleteTopic(input)) };
+}
+
+async function prepareBounded(stage, engine, workload, session) {
   const inputs = await stage.inputsOf(workload);
   const job = await stage.prepare(workload, inputs, { parallelism: engine.parallelism });
   const inputRecords = inputs.reduce((sum, { count }) => sum + count, 0);
-  const run = { ...job, command: engine.commandFor(job), cluster: stage.cluster, broker: stage.broker, inputRecords };
+  const start = starter(engine, job, session);
+  const run = { ...job, start, cluster: stage.cluster, broker: stage.broker, inputRecords };
   return { job, measured: () => (workload === pause ? measurePause(run) : measure(run)) };
 }
 
 /** By script and count of records, since the variants of a workload must write what it writes. */
 const firstOutputs = new Map();
 
-/** The bytes are compared in the first round. In the others the count is, unless it depends on timing. */
-async function checkOutput(stage, engine, { workload, inputs, output }, isFirstRound) {
+/** The bytes are compared in an engine's first run. In the others the count is, unless it depends on timing. */
+async function checkOutput(stage, engine, { workload, inputs, output }, isFirstRun) {
   const { cluster } = stage;
-  if (workload.whyUncompared !== undefined) return undefined;
+  if (workload.whyUncompared !== undefined || workload === latency) return undefined;
   const key = `${stage.recordsOf(workload)} ${workload.script({ source: String, sink: String })}`;
-  if (!isFirstRound && !workload.updates) {
+  if (!isFirstRun && !workload.updates) {
     const wanted = engine.copiesInput ? inputs[0].count : parseInt(firstOutputs.get(key).fingerprint);
     const count = await cluster.size(output);
     return count === wanted ? undefined : `${engine.name} wrote ${count} records instead of ${wanted}`;
@@ -57,26 +67,74 @@ async function checkOutput(stage, engine, { workload, inputs, output }, isFirstR
   return faultOf(written, firstOutputs.get(key));
 }
 
-/** Gives `runs` and `refusals` by engine. After a failure or a difference it gives only the `fault`. */
-export async function race(stage, workload, engines, rounds) {
-  const result = { runs: {}, refusals: {} };
-  for (let round = 0; round < rounds; round++) {
-    for (const engine of engines.filter(({ name }) => !(name in result.refusals))) {
-      const { job, measured } = await (workload === latency ? runLatency : runBounded)(stage, engine, workload);
-      try {
-        const run = await withOtherLoad(stage, measured);
-        console.log(`${engine.name}: ${describeRun(run)}`);
-        const fault = await checkOutput(stage, engine, job, round === 0);
-        if (fault !== undefined) return { runs: {}, refusals: {}, fault };
-        (result.runs[engine.name] ??= []).push(run);
-      } catch (error) {
-        if (!(error instanceof Refusal)) return { runs: {}, refusals: {}, fault: `${engine.name}: ${error.message}` };
-        console.log(`${engine.name} refuses it: ${error.message}`);
-        result.refusals[engine.name] = error.message;
-      } finally {
-        await stage.cluster.deleteTopic(job.output);
-      }
-    }
+/** A session's first job gives only these figures, and its later ones only the others. */
+function figuresThatCount({ peakMebibytes, firstRecordSeconds, ...others }, isWarmUp) {
+  return isWarmUp ? { peakMebibytes, firstRecordSeconds } : others;
+}
+
+class Race {
+  runs = {};
+  refusals = {};
+  #sessions;
+
+  constructor(stage, workload, engines) {
+    Object.assign(this, { stage, workload, engines });
+    const staying = engines.filter(({ requestFor }) => requestFor !== undefined && workload !== latency);
+    this.#sessions = new Map(staying.map((engine) => [engine, new Session()]));
   }
-  return result;
+
+  async warmUp() {
+    for (const engine of this.#sessions.keys()) await this.#run(engine, true);
+  }
+
+  async runRound() {
+    for (const engine of this.engines) if (!(engine.name in this.refusals)) await this.#run(engine, false);
+  }
+
+  async close() {
+    for (const session of this.#sessions.values()) await session.close();
+  }
+
+  async #run(engine, isWarmUp) {
+    const { stage, workload } = this;
+    const session = this.#sessions.get(engine);
+    const prepare = workload === latency ? prepareLatency : prepareBounded;
+    const { job, measured } = await prepare(stage, engine, workload, session);
+    let fault;
+    try {
+      const run = await withOtherLoad(stage, measured);
+      console.log(`${engine.name}${isWarmUp ? ', warming up' : ''}: ${describeRun(run)}`);
+      fault = await checkOutput(stage, engine, job, !(engine.name in this.runs));
+      (this.runs[engine.name] ??= []).push(session === undefined ? run : figuresThatCount(run, isWarmUp));
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw new Error(`${engine.name}: ${error.message}`, { cause: error });
+      console.log(`${engine.name} refuses it: ${error.message}`);
+      this.refusals[engine.name] = error.message;
+    } finally {
+      await stage.cluster.deleteTopic(job.output);
+    }
+    if (fault !== undefined) throw new Error(fault);
+  }
+}
+
+/**
+ * Gives `runs` and `refusals` by engine. After a failure or a difference it gives only the `fault`. No round but the
+ * first is begun if it would end later than `seconds` after the start.
+ */
+export async function race(stage, workload, engines, { rounds, seconds = Infinity }) {
+  const contest = new Race(stage, workload, engines);
+  try {
+    await stage.inputsOf(workload);
+    const deadline = performance.now() + 1000 * seconds;
+    await contest.warmUp();
+    const startedAt = performance.now();
+    const nextEndAfter = (done) => performance.now() + (performance.now() - startedAt) / done;
+    for (let done = 0; done === 0 || (done < rounds && nextEndAfter(done) <= deadline); done++)
+      await contest.runRound();
+    return { runs: contest.runs, refusals: contest.refusals };
+  } catch (error) {
+    return { runs: {}, refusals: {}, fault: error.message };
+  } finally {
+    await contest.close();
+  }
 }

@@ -1,5 +1,8 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { promisify } from 'node:util';
 import Kafka from 'node-rdkafka';
+import { compiledProgram } from './c-programs.js';
 import { RecordsFingerprint, TableFingerprint } from './fingerprint.js';
 import { PARTITIONS } from './workloads.js';
 
@@ -27,9 +30,39 @@ export async function writeInput(cluster, topic, records, partitions = PARTITION
   return count;
 }
 
+/** Of what read-topic.c writes for a record. */
+const HEAD = { timestamp: 0, keyLength: 8, valueLength: 12, bytes: 16 };
+
+/** Visits the whole records in these bytes, and gives the rest. */
+function visitRecords(bytes, visit) {
+  const partAt = (start, length) => (length < 0 ? null : bytes.subarray(start, start + length));
+  let at = 0;
+  while (at + HEAD.bytes <= bytes.length) {
+    const keyLength = bytes.readInt32LE(at + HEAD.keyLength);
+    const valueLength = bytes.readInt32LE(at + HEAD.valueLength);
+    const valueStart = at + HEAD.bytes + Math.max(keyLength, 0);
+    const end = valueStart + Math.max(valueLength, 0);
+    if (end > bytes.length) break;
+    const timestamp = bytes.readDoubleLE(at + HEAD.timestamp);
+    visit({ timestamp, key: partAt(at + HEAD.bytes, keyLength), value: partAt(valueStart, valueLength) });
+    at = end;
+  }
+  return bytes.subarray(at);
+}
+
+/** Calls `visit` with each record's `{ timestamp, key, value }`. */
+export async function forEachRecord({ bootstrap }, topic, visit) {
+  const reader = spawn(compiledProgram('read-topic.c'), [bootstrap, topic], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const closed = once(reader, 'close');
+  let rest = Buffer.alloc(0);
+  for await (const chunk of reader.stdout) rest = visitRecords(Buffer.concat([rest, chunk]), visit);
+  const [status] = await closed;
+  if (status !== 0 || rest.length > 0) throw new Error(`topic ${topic} could not be read`);
+}
+
 export async function fingerprintOf(cluster, topic, { updates = false } = {}) {
   const fingerprint = updates ? new TableFingerprint() : new RecordsFingerprint();
-  await cluster.forEachRecord(topic, (record) => fingerprint.add(record));
+  await forEachRecord(cluster, topic, (record) => fingerprint.add(record));
   return String(fingerprint);
 }
 

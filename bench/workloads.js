@@ -1,6 +1,6 @@
 // What `make bench` can run. A workload has:
 //   name
-//   records  how many input records make Flink's warm-up end before the steady state starts
+//   records  how many input records keep Flink busy for some ten seconds
 //   inputs   by topic, a generator from that number to the topic's records: `{ value, key, spreadBy }`. Records go to
 //            the partitions in turn, or by the number `spreadBy`.
 //   script   from `{ source(topic, connector), sink(connector) }`, which give a table's Kafka options, to its SQL
@@ -10,6 +10,7 @@
 //   updates        engines may differ in the changes on the way, so only each key's last value is compared
 //   whyUncompared  why two runs cannot write the same
 //   hasPeers       the programs in peers/ do this job too
+//   runsNamedToo   Millrace also runs it as a named job
 //   isAlone        only Millrace runs it, to be compared with itself
 //   workers, partitions (of the input), scale (of `records`)
 import { avro, copy, csv, json, shuffled } from './workloads/billing.js';
@@ -25,11 +26,12 @@ const jsonJob = (name, traits) => ({ ...json, name, hasPeers: false, ...traits }
 const SCALING = [
   ...[1, 2, 4].map((workers) => jsonJob(`workers-${workers}`, { isAlone: true, workers })),
   ...[1, 32, 1000].map((partitions) => jsonJob(`partitions-${partitions}`, { isAlone: true, partitions })),
-  jsonJob('data-1x', { isAlone: true, scale: 0.2 }),
-  jsonJob('data-10x', { isAlone: true, scale: 2 }),
+  jsonJob('data-1x', { isAlone: true, scale: 0.4 }),
+  jsonJob('data-10x', { isAlone: true, scale: 4 }),
 ];
 
-export const latency = jsonJob('latency', { records: 800_000, inputs: {} });
+/** Its `records` are a backlog to warm up on. */
+export const latency = jsonJob('latency', { records: 1_000_000, fedRecords: 300_000, runsNamedToo: true });
 export const pause = jsonJob('pause', { isAlone: true });
 
 export const GROUPS = {

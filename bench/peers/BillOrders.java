@@ -5,6 +5,7 @@ import java.io.IOException;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.util.Properties;
+import java.util.Scanner;
 import java.util.concurrent.CountDownLatch;
 import org.apache.kafka.common.serialization.Serdes;
 import org.apache.kafka.streams.KafkaStreams;
@@ -14,7 +15,7 @@ import org.apache.kafka.streams.kstream.Produced;
 
 /**
  * The `json` workload on Kafka Streams, with Jackson bound to classes. It does less: it parses no timestamp.
- * Arguments: bootstrap servers, input topic, output topic (which also names the group), count of records.
+ * Each line of input is a job: bootstrap servers, input topic, output topic (which also names the group), count of records.
  */
 public final class BillOrders {
   public static final class Order {
@@ -36,7 +37,15 @@ public final class BillOrders {
   private static final ObjectReader ORDERS = JSON.readerFor(Order.class);
   private static final ObjectWriter BILLS = JSON.writerFor(Bill.class);
 
-  public static void main(String[] args) throws InterruptedException {
+  public static void main(String[] unused) throws InterruptedException {
+    for (Scanner lines = new Scanner(System.in); lines.hasNextLine(); ) {
+      run(lines.nextLine().split(" "));
+      System.gc();
+      System.out.println("ok");
+    }
+  }
+
+  private static void run(String[] args) throws InterruptedException {
     CountDownLatch unread = new CountDownLatch(Integer.parseInt(args[3]));
     StreamsBuilder builder = new StreamsBuilder();
     builder

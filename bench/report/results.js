@@ -8,7 +8,7 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { isDeepStrictEqual } from 'node:util';
 import { projectRoot } from '../../tools/shell.js';
-import { quantile } from '../statistics.js';
+import { summarise } from '../statistics.js';
 
 export const LOCAL_RESULTS = join(projectRoot, 'bench/results/results.json');
 export const PUBLISHED_RESULTS = join(projectRoot, 'bench/published.json');
@@ -25,11 +25,7 @@ export function writeResults(file, results) {
   writeFileSync(file, `${JSON.stringify(results, rounded, 2)}\n`);
 }
 
-const medianOf = (runs, figure) =>
-  quantile(
-    runs.map((run) => run[figure] ?? 0),
-    0.5,
-  );
+const medianOf = (runs, figure) => summarise(runs, figure)?.median ?? 0;
 
 const wasBusy = ({ runs }) => Object.values(runs).some((some) => medianOf(some, 'otherCores') > MAX_OTHER_CORES);
 

@@ -7,7 +7,7 @@ export const isBilled = ({ status, quantity }) => status !== 'cancelled' && quan
 
 const billing = (name, format, records) => ({
   name,
-  records: 5_000_000,
+  records: 2_500_000,
   inputs: { orders: records },
   script: ({ source, sink }) => `
 CREATE TABLE orders (${ORDER_COLUMNS}) WITH (${source('orders')}, 'format' = '${format}');
@@ -44,11 +44,11 @@ function* avroOrders(count) {
 export const json = { ...billing('json', 'json', jsonOrders), hasPeers: true };
 export const shuffled = billing('shuffled', 'json', shuffledOrders);
 export const csv = billing('csv', 'csv', csvOrders);
-export const avro = { ...billing('avro', 'avro', avroOrders), records: 8_000_000 };
+export const avro = { ...billing('avro', 'avro', avroOrders), records: 4_000_000 };
 
 export const copy = {
   name: 'copy',
-  records: 8_000_000,
+  records: 2_500_000,
   inputs: { orders: jsonOrders },
   script: ({ source, sink }) => `
 CREATE TABLE orders (payload BYTES) WITH (${source('orders')}, 'format' = 'raw');

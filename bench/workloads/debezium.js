@@ -54,7 +54,7 @@ const KEY = 'PRIMARY KEY (order_id) NOT ENFORCED';
 
 export const debezium = {
   name: 'debezium',
-  records: 2_000_000,
+  records: 1_200_000,
   inputs: { orders: changes },
   script: ({ source, sink }) => `
 CREATE TABLE orders (${ORDER_COLUMNS}, ${KEY}) WITH (${source('orders')}, 'format' = 'debezium-json');

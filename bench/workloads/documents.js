@@ -44,7 +44,7 @@ function* clicks(count) {
 /** The table declares only what is read, which spares Flink the rest. */
 export const wide = {
   name: 'wide',
-  records: 2_000_000,
+  records: 600_000,
   inputs: { clicks },
   script: ({ source, sink }) => `
 CREATE TABLE clicks (event_id BIGINT, action STRING, visitor ROW<id INT, place ROW<city STRING>>, sent_at TIMESTAMP(3))
@@ -87,7 +87,7 @@ function* reviews(count) {
 
 export const escapes = {
   name: 'escapes',
-  records: 4_000_000,
+  records: 1_500_000,
   inputs: { reviews },
   script: ({ source, sink }) => `
 CREATE TABLE reviews (review_id BIGINT, author STRING, stars INT, title STRING, body STRING)

@@ -22,7 +22,7 @@ CREATE TABLE orders (${ORDER_COLUMNS}, WATERMARK FOR placed_at AS placed_at - IN
 
 export const tumble = {
   name: 'tumble',
-  records: 5_000_000,
+  records: 2_500_000,
   keepsState: true,
   inputs: { orders: jsonOrders },
   script: ({ source, sink }) => `${ordersTable(source)}
@@ -36,7 +36,7 @@ GROUP BY window_start, window_end, MOD(user_id, 1000);`,
 
 export const temporalJoin = {
   name: 'temporal-join',
-  records: 3_000_000,
+  records: 1_000_000,
   keepsState: true,
   inputs: { orders: jsonOrders, prices },
   script: ({ source, sink }) => `${ordersTable(source)}

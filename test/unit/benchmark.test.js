@@ -119,11 +119,11 @@ test("rates leave out the warm-up, the end and Java's compilers", () => {
     { done: 1000, seconds: 30, cpuSeconds: 40, mainSeconds: 9, compilerSeconds: 9 },
   ];
   const rates = { recordsPerCpuSecond: 125, recordsPerSecond: 250, mainThreadMicros: 2000, compilerShare: 0.2 };
-  assert.equal(steadyRates(samples, 1000, 1000), rates);
-  assert.throws(() => steadyRates(samples.slice(2), 1000, 1000), /too short/);
+  assert.equal(steadyRates(samples, 1000), rates);
+  assert.throws(() => steadyRates(samples.slice(2), 1000), /too short/);
 });
 
-test('latency counts from when a record was due', () => assert.is(latencyMs(5000, 20_100, 6007), 7.5));
+test('latency counts from when a record was due', () => assert.is(latencyMs(5000, 20_000, 6007), 7.5));
 
 const runsAt = (...rates) => rates.map((recordsPerCpuSecond) => ({ recordsPerCpuSecond }));
 const resultOf = (ours, more) => ({

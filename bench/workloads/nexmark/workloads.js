@@ -34,7 +34,7 @@ function answerTable(sink, { columns, key, format = 'json' }) {
 
 export const NEXMARK = QUERIES.map(({ columns, key, format, query, readsSide, ...traits }) => ({
   ...traits,
-  records: 3_000_000,
+  records: 1_200_000,
   updates: key !== undefined,
   inputs: { events: eventRecords, ...(readsSide && { side: sideRecords }) },
   script: ({ source, sink }) => `${eventViews(source)}${readsSide ? sideTable(source) : ''}

@@ -2,6 +2,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Scanner;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.apache.flink.table.api.EnvironmentSettings;
@@ -19,7 +20,19 @@ public final class RunScripts {
     for (String file : files) {
       System.out.println(run(Files.readString(Path.of(file))));
     }
+    if (files.length == 0) {
+      runNamedOnInput();
+    }
     System.exit(0);
+  }
+
+  /** Runs the file that each line names. No job is left to collect the garbage of the one before. */
+  private static void runNamedOnInput() throws Exception {
+    for (Scanner lines = new Scanner(System.in); lines.hasNextLine(); ) {
+      String verdict = run(Files.readString(Path.of(lines.nextLine())));
+      System.gc();
+      System.out.println(verdict);
+    }
   }
 
   private static String run(String script) {
