@@ -49,6 +49,7 @@ export async function startAuthorizer() {
   const users = Array.from({ length: USER_COUNT }, (_, index) => `user${index}`);
   const logins = users.map((user) => `user_${user}="${PASSWORD}"`).join(' ');
   const broker = await startBroker({
+    isFrugal: true,
     listeners: { USERS: 'SASL_PLAINTEXT' },
     properties: {
       'authorizer.class.name': 'org.apache.kafka.metadata.authorizer.StandardAuthorizer',

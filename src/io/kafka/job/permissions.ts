@@ -39,9 +39,23 @@ export async function failIfForbidden(connection: Connection<Client>, name: stri
 }
 
 /** `allowed` is from the resource's description, so a list without DESCRIBE is from a broker that does not say. */
-export function requirePermissions(needed: readonly Operation[], resource: Resource, allowed: readonly string[]): void {
-  if (!allowed.includes('DESCRIBE')) return;
+function missingAmong(needed: readonly Operation[], allowed: readonly string[]): Operation[] {
+  if (!allowed.includes('DESCRIBE')) return [];
   const granted = allowed.map((name) => name.replaceAll('_', ''));
-  const missing = needed.filter((operation) => !granted.includes(operation.toUpperCase()));
+  return needed.filter((operation) => !granted.includes(operation.toUpperCase()));
+}
+
+export function requirePermissions(needed: readonly Operation[], resource: Resource, allowed: readonly string[]): void {
+  const missing = missingAmong(needed, allowed);
   if (missing.length > 0) throw missingPermission(missing, resource);
+}
+
+/** The error for the first of these topics that the broker says may not be written. */
+export async function findUnwritable(connection: Connection<Client>, names: Iterable<string>) {
+  for (const name of names) {
+    const topic = await describeTopic(connection, name).catch(() => undefined);
+    if (topic?.kind === 'forbidden' || (topic?.kind === 'found' && missingAmong(['Write'], topic.allowed).length > 0))
+      return missingPermission(['Write'], { kind: 'topic', name });
+  }
+  return undefined;
 }

@@ -5,13 +5,13 @@ import { packRecords } from '../../checkpoint/progress-records.js';
 import { Interrupted, JobError } from '../../job-error.js';
 import type { SinkContext } from '../../open.js';
 import type { Sink, SinkBatch } from '../../sink.js';
-import { Kafka, type KafkaFailure, PARTITIONERS, addon } from '../addon.js';
+import { Kafka, type KafkaFailure, PARTITIONERS, type PartitionFailure, addon } from '../addon.js';
 import { BatchWriter, EVENT_POLL_INTERVAL_MS, reportDeliveries } from '../batch-writer.js';
 import { type Connection, disconnect } from '../connect.js';
 import { FINAL_TRANSACTION_ERRORS } from '../error-codes.js';
 import { KafkaSink } from '../sink.js';
 import type { SlotFence } from './fence.js';
-import { missingPermission } from './permissions.js';
+import { findUnwritable, missingPermission } from './permissions.js';
 import type { JobNames } from './topics.js';
 
 const { ERRORS } = Kafka.CODES;
@@ -19,7 +19,8 @@ const { ERRORS } = Kafka.CODES;
 /** A call holds a thread, and cannot be cancelled. So it is short, and is repeated while librdkafka says that it may. */
 const CALL_TIMEOUT_MS = 1000;
 
-type Call = (done: (error: LibrdKafkaError | null | undefined) => void) => void;
+type Outcome = LibrdKafkaError | null | undefined;
+type Call = (done: (error: Outcome) => void) => void;
 
 export interface TransactionParts {
   readonly connection: Connection<Producer>;
@@ -37,6 +38,7 @@ export class KafkaTransactions implements Transactions {
   private readonly producer: Producer;
   private readonly writer: BatchWriter;
   private readonly eventPoll: NodeJS.Timeout;
+  private readonly undeliveredTopics = new Set<string>();
   private runningCall: Promise<unknown> | undefined;
   private finalFailure: JobError | undefined;
   /** Not before a transaction has begun, nor once its commit may have reached the broker. */
@@ -94,8 +96,11 @@ export class KafkaTransactions implements Transactions {
     this.isClosed = true;
     clearInterval(this.eventPoll);
     await this.runningCall;
-    // Readers would otherwise wait for the timeout, if no successor comes. A failure leaves it at that.
-    if (this.mayAbort) await new Promise((resolve) => this.producer.abortTransaction(CALL_TIMEOUT_MS, resolve));
+    if (this.mayAbort) {
+      await this.noteWhyAborted();
+      // Readers would otherwise wait for the timeout, if no successor comes. A failure leaves it at that.
+      await new Promise((resolve) => this.producer.abortTransaction(CALL_TIMEOUT_MS, resolve));
+    }
     this.writer.close();
     await disconnect(this.producer);
     // The record that a broker refused may be told of after those that were purged because of it.
@@ -107,6 +112,16 @@ export class KafkaTransactions implements Transactions {
   private async begin(): Promise<void> {
     await this.call('begin a transaction', (done) => this.producer.beginTransaction(done));
     this.mayAbort = true;
+  }
+
+  /** Records are only said to be purged when their transaction fails. A call that it cannot take gives the cause. */
+  private async noteWhyAborted(): Promise<void> {
+    const error = await new Promise<Outcome>((done) => this.producer.beginTransaction(done));
+    if (!error) return;
+    const failure = { code: error.code, reason: error.message };
+    if (error.code === ERRORS.ERR_TOPIC_AUTHORIZATION_FAILED)
+      this.finalFailure ??= await findUnwritable(this.parts.connection, this.undeliveredTopics);
+    this.judge(this.explain('go on with a transaction', failure), failure);
   }
 
   private requireOpen(): void {
@@ -124,7 +139,7 @@ export class KafkaTransactions implements Transactions {
   private async call(purpose: string, start: Call, mayRepeat = () => false): Promise<void> {
     for (;;) {
       this.requireOpen();
-      const call = new Promise<LibrdKafkaError | null | undefined>(start);
+      const call = new Promise<Outcome>(start);
       this.runningCall = call;
       const error = await call;
       if (!error) return this.requireOpen();
@@ -144,7 +159,8 @@ export class KafkaTransactions implements Transactions {
     return new JobError(`cannot ${purpose}: ${reason}`);
   }
 
-  private judge(error: JobError, { code }: KafkaFailure): JobError {
+  private judge(error: JobError, { code, topic }: KafkaFailure & Partial<PartitionFailure>): JobError {
+    if (topic !== undefined) this.undeliveredTopics.add(topic);
     if (!FINAL_TRANSACTION_ERRORS.has(code)) return new Interrupted(error.message);
     this.finalFailure ??= error;
     return error;
