@@ -5,9 +5,8 @@
  */
 import { createHash } from 'node:crypto';
 import type { ByteWriter } from '../../batch/byte-writer.js';
+import { FORMAT_VERSION } from '../../batch/format-version.js';
 import { type StoredRow, loadRow } from '../../batch/row-bytes.js';
-
-export const FORMAT_VERSION = 1;
 
 export const enum KeyPart {
   VERSION = 0,

@@ -1,5 +1,6 @@
 import assert from 'node:assert';
 import { ByteWriter } from '../../batch/byte-writer.js';
+import { FORMAT_VERSION, isLaterVersion, laterVersionText } from '../../batch/format-version.js';
 import { hashOfBytes } from '../../batch/map-order.js';
 import { Entry, NONE } from '../../batch/packed-layout.js';
 import { PackedReader } from '../../batch/packed-reader.js';
@@ -13,7 +14,7 @@ import type { StageRunner } from '../keyed/stage-runner.js';
 import { EntryBytes } from './entry-bytes.js';
 import { EntryReader, type Hasher, type StateRecord } from './entry-reader.js';
 import { EntryWriter, type StoredPieces } from './entry-writer.js';
-import { type Address, FORMAT_VERSION, KeyPart, MIN_CHUNK_BYTES, Space } from './record-key.js';
+import { type Address, KeyPart, MIN_CHUNK_BYTES, Space } from './record-key.js';
 import { type StateBatch, StateBatches } from './state-batches.js';
 
 interface StoredSpace {
@@ -48,14 +49,10 @@ function spacesOf({ state, operator, held }: StageRunner, { id: operatorId, slot
 
 function describeStranger(key: string): string {
   const version = key.charCodeAt(KeyPart.VERSION);
-  const isNewer = version > FORMAT_VERSION && version <= MAX_FORMAT_VERSION;
-  return isNewer
-    ? `its state is of format version ${version}, which a later release wrote; this one reads version ${FORMAT_VERSION}`
+  return isLaterVersion(version)
+    ? `its state is of ${laterVersionText(version)}`
     : 'its state topic holds a record that is no part of a checkpoint';
 }
-
-/** A first byte above this is that of someone's text, and not of a later release. */
-const MAX_FORMAT_VERSION = 31;
 
 /** One worker's share of a job's state, as the state topic holds it. */
 export class WorkerState {

@@ -1,4 +1,4 @@
-// What a checkpoint holds beside keyed state. These shapes are stored: see docs/checkpoint-format.md.
+// What a checkpoint holds beside keyed state. head-form.ts says how it is stored.
 import type { StoredOperator } from '../../plan/operator-identity.js';
 
 /** The next offset to read in a partition. A file is a topic whose offsets are lines. */

@@ -1,11 +1,13 @@
 // The records of a job's progress topic, in format version 1. docs/checkpoint-format.md describes them.
 import { Packr } from 'msgpackr';
+import { FORMAT_VERSION, isLaterVersion, laterVersionText } from '../../batch/format-version.js';
 import { Entry, NONE, type SpanField } from '../../batch/packed-layout.js';
 import { PackedReader } from '../../batch/packed-reader.js';
 import { PackedWriter } from '../../batch/packed-writer.js';
 import { JobError } from '../job-error.js';
 import type { SinkBatch } from '../sink.js';
-import type { Head, Skip, SlotProgress, StoredPosition, StoredTable } from './head.js';
+import { loadHead, storeHead } from './head-form.js';
+import type { Head, Skip, SlotProgress } from './head.js';
 
 export interface ProgressRecord {
   readonly slot: number;
@@ -13,8 +15,6 @@ export interface ProgressRecord {
   /** Null for a tombstone. */
   readonly value: Buffer | null;
 }
-
-const FORMAT_VERSION = 1;
 
 const enum Kind {
   HEAD = 0,
@@ -28,33 +28,13 @@ const CHUNK_OVERHEAD_BYTES = 64;
 
 type Chunk = [checkpoint: number, count: number, bytes: Uint8Array];
 
-/** A topic's name is written once, however many partitions it has. */
-type TopicPositions = [topic: string, partitions: [partition: number, offset: number, watermarkMs: number][]];
-
-interface WrittenHead extends Omit<Head, 'tables'> {
-  readonly tables: readonly (Omit<StoredTable, 'positions'> & { positions: TopicPositions[] })[];
-}
-
 const packr = new Packr({ useRecords: false, variableMapSize: true });
 
 const keyOf = (kind: Kind, parts: unknown[]): Buffer =>
   Buffer.concat([Buffer.of(FORMAT_VERSION, kind), packr.pack(parts)]);
 
-function groupByTopic(positions: readonly StoredPosition[]): TopicPositions[] {
-  const byTopic = new Map<string, TopicPositions[1]>();
-  for (const { topic, partition, offset, watermarkMs } of positions) {
-    if (!byTopic.has(topic)) byTopic.set(topic, []);
-    byTopic.get(topic)?.push([partition, offset, watermarkMs]);
-  }
-  return [...byTopic];
-}
-
-const ungroup = ([topic, partitions]: TopicPositions): StoredPosition[] =>
-  partitions.map(([partition, offset, watermarkMs]) => ({ topic, partition, offset, watermarkMs }));
-
 export function headRecords(slot: number, head: Head, chunkBytes: number): ProgressRecord[] {
-  const tables = head.tables.map((table) => ({ ...table, positions: groupByTopic(table.positions) }));
-  const bytes = Buffer.from(packr.pack({ ...head, tables } satisfies WrittenHead));
+  const bytes = Buffer.from(packr.pack(storeHead(head)));
   const size = chunkBytes - CHUNK_OVERHEAD_BYTES;
   const count = Math.ceil(bytes.length / size);
   return Array.from({ length: count }, (_, index) => {
@@ -144,7 +124,7 @@ export class ProgressTable {
       if (key[1] === Kind.HEAD) chunks[parts[0] as number] = packr.unpack(value as Buffer) as Chunk;
       else skips.push({ topic: parts[0] as string, partition: parts[1] as number, offset: parts[2] as number });
     }
-    return { head: chunks[0] && joinHead(chunks), skips };
+    return { head: chunks.length === 0 ? undefined : joinHead(chunks), skips };
   }
 }
 
@@ -152,21 +132,20 @@ function partsOf(key: Buffer): unknown[] {
   const [version, kind] = key;
   if (version === FORMAT_VERSION && kind === Kind.RESET)
     throw new Error("a 'millrace reset' has not finished; run it again");
-  const isOfOurKind = kind === Kind.HEAD || kind === Kind.SKIP;
-  if (version > FORMAT_VERSION && isOfOurKind)
-    throw new Error(`it has format version ${version}, and this release of Millrace reads up to ${FORMAT_VERSION}`);
-  if (version !== FORMAT_VERSION || !isOfOurKind) throw new Error('it holds a record that Millrace did not write');
+  if (isLaterVersion(version)) throw new Error(`it is of ${laterVersionText(version)}`);
+  if (version !== FORMAT_VERSION || (kind !== Kind.HEAD && kind !== Kind.SKIP))
+    throw new Error('it holds a record that Millrace did not write');
   return packr.unpack(key.subarray(KEY_PREFIX_BYTES)) as unknown[];
 }
 
 /** Chunks past the count are left over from a longer head. */
 function joinHead(chunks: readonly (Chunk | undefined)[]): Head {
-  const [number, count] = chunks[0] as Chunk;
+  if (chunks[0] === undefined) throw new Error('the first part of its head is missing');
+  const [number, count] = chunks[0];
   const parts = Array.from({ length: count }, (_, index) => {
     const chunk = chunks[index];
     if (chunk?.[0] !== number) throw new Error(`part ${index + 1} of checkpoint ${number} is missing`);
     return chunk[2];
   });
-  const head = packr.unpack(Buffer.concat(parts)) as WrittenHead;
-  return { ...head, tables: head.tables.map((table) => ({ ...table, positions: table.positions.flatMap(ungroup) })) };
+  return loadHead(packr.unpack(Buffer.concat(parts)));
 }
