@@ -138,10 +138,11 @@ function splitOperators(kept: readonly [StoredOperator, StoredOperator][], fresh
   });
 }
 
+const zoneOf = ({ timeZone }: WorkerPlan): string => timeZone ?? new Intl.DateTimeFormat().resolvedOptions().timeZone;
+
 /** Describes the stages of a plan, each once those before it have their ids. */
 class Describing {
   private readonly sinks: string[][];
-  private readonly zone: string;
   private readonly sourceFeeds: Feed[];
   private readonly stageFeeds: Feed[] = [];
   private readonly descriptions: StageDescription[] = [];
@@ -151,7 +152,6 @@ class Describing {
     tables: readonly string[],
   ) {
     this.sinks = sinksOf(work);
-    this.zone = work.timeZone ?? new Intl.DateTimeFormat().resolvedOptions().timeZone;
     this.sourceFeeds = work.sources.map((source, index) => feedOfSource(source, tables[index]));
   }
 
@@ -161,7 +161,7 @@ class Describing {
     const inflows = exchanges.map((exchange) => ({ exchange, feed: feedOf(exchange.from, sourceFeeds, stageFeeds) }));
     this.descriptions[stage] = new StageDescription(work.stages[stage], inflows);
     const { kind, traits, aggregates, filters, isZoned } = this.descriptions[stage];
-    const [label, timeZone] = [work.stages[stage].name, isZoned ? this.zone : null];
+    const [label, timeZone] = [work.stages[stage].name, isZoned ? zoneOf(work) : null];
     return { label, kind, traits, aggregates, timeZone, filters, sinks: this.sinks[stage] };
   }
 

@@ -39,8 +39,7 @@ function stepsOf(testCase, [before, after]) {
   ];
 }
 
-async function outcomeOf(job, steps, { out, flags }) {
-  const { process, cluster } = await play(job, steps);
+function outcomeOf({ process, cluster }, { out, flags }) {
   assert.ok(process.hasEnded, 'the job has not ended');
   return process.failure?.message ?? Object.keys(out).map((topic) => comparable(cluster.committed(topic), flags));
 }
@@ -52,11 +51,15 @@ readdirSync(folder)
     if (job === undefined) return;
     test(`${testCase.id}, restored midway`, async () => {
       const steps = stepsOf(testCase, WORKER_COUNTS[index % WORKER_COUNTS.length]);
-      const restored = await outcomeOf(job, steps, testCase);
+      const played = await play(job, steps);
+      // A job over VALUES alone, or one that is meant to fail, may be over before its middle.
+      if (testCase.error === undefined && Object.keys(testCase.in).length > 0)
+        assert.match(played.world.story.join('\n'), 'resumes from checkpoint');
+      const restored = outcomeOf(played, testCase);
       const recorded = Object.values(testCase.out).map((lines) => comparable(lines.map(parseRecord), testCase.flags));
       if (testCase.error === undefined && isDeepStrictEqual(restored, recorded)) return;
       // Flink had all the input at once. In halves, a watermark passes between them, and tables meet in another order.
-      const reference = await outcomeOf(job, uninterrupted(steps), testCase);
+      const reference = outcomeOf(await play(job, uninterrupted(steps)), testCase);
       assert.is(typeof reference === 'string', testCase.error !== undefined, `the job ends with: ${reference}`);
       assert.equal(restored, reference);
     });

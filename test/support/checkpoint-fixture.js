@@ -16,6 +16,8 @@ export function jobOver(script, input) {
   return new RestartedJob(plan(script), Object.fromEntries(sizes));
 }
 
+/** In two rounds, so that a later checkpoint replaces and deletes records of an earlier one. */
 export async function feedAll(running, recordsByTopic) {
-  for (const [topic, records] of Object.entries(recordsByTopic)) await running.feed(topic, records);
+  for (const [topic, records] of Object.entries(recordsByTopic)) await running.feed(topic, records.slice(0, 4));
+  for (const [topic, records] of Object.entries(recordsByTopic)) await running.feed(topic, records.slice(4));
 }

@@ -11,7 +11,25 @@ const UPSERTS = {
   'value.format': 'json',
 };
 
+/** The types that COLUMNS lacks, each with a value as JSON. */
+const OTHER_TYPES = [
+  ['BOOLEAN', 'true'],
+  ['TINYINT', '-7'],
+  ['SMALLINT', '300'],
+  ['FLOAT', '0.1'],
+  ['CHAR(2)', '"ab"'],
+  ['DECIMAL(5, 1)', '-12.5'],
+  ['DATE', '"2025-03-04"'],
+  ['TIME', '"05:06:07"'],
+  ['TIMESTAMP_LTZ(6)', '"2025-03-04 05:06:07.000008Z"'],
+  ['MAP<STRING, INT>', '{"one":1,"none":null}'],
+  ['MULTISET<STRING>', '{"twice":2}'],
+  ['ROW<x INT, y ARRAY<STRING>>', '{"x":null,"y":["z"]}'],
+];
+const eachType = (textOf) => OTHER_TYPES.map((typed, place) => textOf(`c${place}`, ...typed)).join(', ');
+
 const DEFINITIONS = {
+  others: `CREATE TABLE others (k INT, ${eachType((name, type) => `${name} ${type}`)}) ${kafkaTable('others')};`,
   events: `CREATE TABLE events (${COLUMNS}, pt AS PROCTIME()) ${kafkaTable('events')};`,
   changes: `CREATE TABLE changes (${COLUMNS}, PRIMARY KEY (k) NOT ENFORCED) ${kafkaTable('changes', UPSERTS)};`,
   result: `CREATE TABLE \`result\` (i INT, s STRING, PRIMARY KEY (i) NOT ENFORCED) ${kafkaTable('result', UPSERTS)};`,
@@ -28,6 +46,11 @@ const BAGS = `COUNT(DISTINCT s), COUNT(DISTINCT d), COUNT(DISTINCT b), COUNT(DIS
   COLLECT(s), PERCENTILE(i, 0.5)`;
 const LISTS = `LISTAGG(s), ARRAY_AGG(f), ARRAY_AGG(n IGNORE NULLS), JSON_ARRAYAGG(i), JSON_ARRAYAGG(i NULL ON NULL),
   JSON_OBJECTAGG(CAST(ts AS STRING) VALUE i), JSON_OBJECTAGG(CAST(ts AS STRING) VALUE i ABSENT ON NULL)`;
+/** One of each kind of expression, since a checkpoint holds their descriptions. */
+const EXPRESSIONS = `SUM(i * 2 - 1.5), MAX(CASE WHEN i IN (1, 2) OR s IS NULL THEN a[1] ELSE COALESCE(i, -1) END),
+  MIN(CAST(n AS VARCHAR(3)) || 'x'), MAX(TRY_CAST(s AS INT)), MAX(EXTRACT(DAY FROM f + INTERVAL '1' DAY)), SUM(d / 2E0),
+  COUNT(n) FILTER (WHERE i BETWEEN 1 AND 2 AND s NOT LIKE 'a%'), LISTAGG(TRIM(s), ';'), COUNT(s, i)`;
+const TTL = "SET 'table.exec.state.ttl' = '1 d';";
 const TEN = "DESCRIPTOR(ts), INTERVAL '10' SECOND";
 const FIVE_AND_TEN = "DESCRIPTOR(ts), INTERVAL '5' SECOND, INTERVAL '10' SECOND";
 const SESSIONS = "SESSION(TABLE events PARTITION BY k, DESCRIPTOR(ts), INTERVAL '3' SECOND)";
@@ -76,6 +99,16 @@ export const QUERIES = {
     LEFT JOIN changes FOR SYSTEM_TIME AS OF e.ts AS c ON e.k = c.k`,
   'a temporal join of changes': `SELECT x.k, c.n FROM changes AS x
     LEFT JOIN changes FOR SYSTEM_TIME AS OF x.ts AS c ON x.i = c.k`,
+  'a semi and an anti join': `SELECT k, s FROM events AS e
+    WHERE i IN (SELECT i FROM changes) AND NOT EXISTS (SELECT * FROM changes AS c WHERE c.n = e.n)`,
+  'rows of the other types': 'SELECT x.*, y.k AS other FROM others AS x JOIN others AS y ON x.k = y.k AND x.c6 = y.c6',
+  'values of the other types': `SELECT k, ${eachType((name) => `LAST_VALUE(${name})`)}, SUM(c1), SUM(c3), AVG(c3),
+    MAX(c11.x), COUNT(*) FROM others GROUP BY k`,
+  expressions: `SELECT MOD(k, 2), ${EXPRESSIONS} FROM events WHERE k <> 3 GROUP BY MOD(k, 2)`,
+  'a union with UNNEST': `SELECT k, SUM(i) FROM (
+    SELECT k, i FROM events UNION ALL SELECT k, item FROM events CROSS JOIN UNNEST(a) AS items (item)) GROUP BY k`,
+  'a time to live': `${TTL} SELECT e.k, e.s, c.n FROM (${ranked('events', 'PARTITION BY s ORDER BY pt', 1)}) AS e
+    JOIN changes AS c ON e.k = c.k`,
   "a sink's own key": 'INSERT INTO `result` SELECT i, s FROM changes WHERE i IS NOT NULL',
 };
 
@@ -94,6 +127,10 @@ const VALUES = {
 /** The next record of a topic. `below` gives random numbers, and times rise with `place`, though not in order. */
 export function recordAt(topic, place, below) {
   const k = below(4);
+  if (topic === 'others') {
+    const fields = eachType((name, _type, value) => `"${name}":${below(4) === 0 ? 'null' : value}`);
+    return { key: null, value: `{"k":${k},${fields}}` };
+  }
   const key = topic === 'changes' ? `{"k":${k}}` : null;
   if (topic === 'changes' && below(8) === 0) return { key, value: null };
   const time = new Date(Date.UTC(2025, 0, 1, 0, 0, place + below(6), place)).toISOString();

@@ -47,6 +47,8 @@ const windowed = (table, time) =>
   `SELECT k, COUNT(*) FROM TUMBLE(TABLE ${table}, DESCRIPTOR(${time}), INTERVAL '1' HOUR) GROUP BY k, window_start, window_end`;
 const JOIN = 'SELECT t.v, u.w FROM t JOIN u ON t.k = u.k';
 const TOP = 'SELECT k, v FROM (SELECT *, ROW_NUMBER() OVER (PARTITION BY k ORDER BY v DESC) AS n FROM t) WHERE n <= 3';
+const FIRST = 'SELECT k FROM (SELECT *, ROW_NUMBER() OVER (PARTITION BY k ORDER BY PROCTIME()) AS n FROM t) WHERE n = 1';
+const MANY = Array.from({ length: 30 }, (_, index) => index);
 const BY_DAY = "SELECT DATE_FORMAT(lt, 'yyyy-MM-dd'), COUNT(*) FROM t GROUP BY DATE_FORMAT(lt, 'yyyy-MM-dd')";
 const counting = (table, filter) => `INSERT INTO ${table} SELECT k, COUNT(*) FROM t WHERE ${filter} GROUP BY k;`;
 const both = (...inserts) => `EXECUTE STATEMENT SET BEGIN ${inserts.join('\n')} END;`;
@@ -89,6 +91,10 @@ const keeping = [
   ['a zone that it does not use', windowed('t', 'ts'), ["'UTC'", "'Asia/Tokyo'"]],
   ['another name of its zone', windowed('u', 'lt'), ["'UTC'", "'Etc/UTC'"]],
   ['another delay of the watermark', windowed('t', 'ts'), ["'1' SECOND", "'9' SECOND"]],
+  ['a new column of a limit', 'SELECT k FROM t LIMIT 5', ['SELECT k', 'SELECT k, v']],
+  ['a new column of the first row to arrive', FIRST, ['SELECT k FROM', 'SELECT k, v FROM']],
+  ['a reordered condition', 'SELECT SUM(IF(v > 0 AND (w > 0 AND v < w), 1, 0)) FROM t', ['v > 0 AND (w > 0 AND v < w)', '(v < w AND v > 0) AND w > 0']],
+  ['a list that is spelled out', `SELECT SUM(v) FILTER (WHERE w IN (${MANY})) FROM t`, [`w IN (${MANY})`, MANY.map((one) => `w = ${one}`).join(' OR ')]],
   ['a rank that is now shown', TOP, ['SELECT k, v', 'SELECT n, k, v']],
   [
     'reordered branches of a union',
@@ -107,6 +113,8 @@ for (const [edit, query, edits] of keeping) {
 }
 
 const losing = [
+  [TOTALS, ['COUNT(*)', 'COUNT(DISTINCT v, w)'], 'it now computes COUNT(DISTINCT t.v::INT, t.w::INT)::BIGINT, which the stored state lacks'],
+  [TOTALS, ['SUM(v)', 'COLLECT(k)'], 'it now computes COLLECT(t.k::STRING)::MULTISET<STRING>, which the stored state lacks'],
   [
     TOTALS,
     ['SELECT k,', 'SELECT k, w,', 'BY k', 'BY k, w'],
@@ -265,6 +273,15 @@ async function afterEdits(queries, settings) {
   return { running, last: running.process.failure?.message ?? running.lines().at(-1) };
 }
 
+const PLAIN_LOGIN = 'org.apache.kafka.common.security.plain.PlainLoginModule';
+const securedTable = (address, password) =>
+  `CREATE TABLE s (${COLUMNS}) ${kafkaTable('t', {
+    'properties.bootstrap.servers': address,
+    'properties.security.protocol': 'SASL_PLAINTEXT',
+    'properties.sasl.mechanism': 'PLAIN',
+    'properties.sasl.jaas.config': `${PLAIN_LOGIN} required username="user" password="${password}";`,
+  })};`;
+
 const FRAME = 'FROM t WINDOW f AS (PARTITION BY k ORDER BY ts ROWS BETWEEN 1 PRECEDING AND CURRENT ROW)';
 const SORTED = 'FROM t WINDOW f AS (PARTITION BY k ORDER BY 0 - w)';
 const reorderings = [
@@ -295,6 +312,25 @@ test('operators over two topics that have one table for a name are told apart', 
   const over = (topic) => `SELECT SUM(v) AS v FROM t /*+ OPTIONS('topic' = '${topic}') */`;
   const { last } = await afterEdits([`${over('t')} UNION ALL ${over('u')}`, `${over('u')} UNION ALL ${over('t')}`]);
   assert.is(last, '{"op":"+U","v":11}');
+});
+
+test('an aggregate goes on from its state under a new filter, broker, password and output column', async () => {
+  const { last } = await afterEdits([
+    `${securedTable('old.example:9092', 'hunter2')} SELECT k, SUM(v) AS v FROM s GROUP BY k`,
+    `${securedTable('new.example:9092', 'hunter3')} SELECT UPPER(k) AS big, k, SUM(v) AS v FROM s WHERE w > 1 GROUP BY k`,
+  ]);
+  assert.is(last, '{"op":"+U","big":"A","k":"a","v":11}');
+});
+
+test('no secret or address is in a checkpoint, in the log or in a refusal', async () => {
+  const query = (secret) => `${securedTable(`${secret}.example:9092`, secret)}
+    SELECT SUM(v) FROM s WHERE k <> '${secret}' GROUP BY SHA256(CONCAT(k, '${secret}'))`;
+  const { running, last } = await afterEdits([query('hunter2'), query('hunter3')]);
+  assert.match(last, 'its key changed from SHA256(CONCAT(');
+  const records = ['job.progress', 'job.state'].flatMap((topic) => running.cluster.committed(topic));
+  const stored = records.map(({ key, value }) => `${key}${value}`).join();
+  assert.match(stored, 'SHA256(CONCAT(');
+  assert.not.match([stored, last, ...running.world.story].join(), 'hunter');
 });
 
 test('lost state is refused, and with --drop-state leaves nothing in the topic', async () => {

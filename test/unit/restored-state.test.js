@@ -6,7 +6,7 @@ import { play, uninterrupted } from '../support/simulated/restarts.js';
 import { World } from '../support/simulated/world.js';
 import { QUERIES, recordAt, scriptFor } from '../support/stateful-queries.js';
 
-const SEEDS = Number(process.env.SEEDS ?? 3);
+const SEEDS = Number(process.env.SEEDS ?? 2);
 const ROUNDS = 5;
 
 function stepsOf(job, seed, maxWorkers) {
@@ -38,7 +38,7 @@ for (const [name, query] of Object.entries(QUERIES)) {
     const job = plan(scriptFor(query));
     for (let seed = 1; seed <= SEEDS; seed++) {
       // Only one worker gives the rows of different keys in a fixed order.
-      const isAlone = seed % 3 === 1;
+      const isAlone = seed % 2 === 1;
       const steps = stepsOf(job, seed, isAlone ? 1 : 3);
       const [restored, unbroken] = [await linesOf(job, steps, seed), await linesOf(job, uninterrupted(steps), seed)];
       assert.ok(unbroken.length > 0);

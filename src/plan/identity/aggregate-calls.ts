@@ -1,4 +1,5 @@
 // An aggregate's call as a script would write it, whatever the planner has made of its arguments.
+import { isDeepStrictEqual } from 'node:util';
 import { AGGREGATES } from '../../functions/aggregates/aggregates.js';
 import type { Typed } from '../expression.js';
 import { conjunctsOf, nameOfCall, split } from '../relations/expressions.js';
@@ -25,8 +26,11 @@ function withoutFilter(argument: Typed): { value: Typed; conditions: readonly Ty
 function partsOf({ name, isDistinct, takes }: AggregateCall, argument: Typed) {
   const { value, conditions } = withoutFilter(argument);
   const isRow = AGGREGATES.get(name)?.takesRow === true || (name === 'COUNT' && takes.length > 1);
-  if (name !== 'COUNT' || isDistinct)
-    return { values: isRow && nameOfCall(value) === 'ROW' ? value.operands : [value], conditions };
+  const given = isRow && nameOfCall(value) === 'ROW' ? value.operands : [value];
+  if (name !== 'COUNT') return { values: given, conditions };
+  // The planner leaves out the rows in which one of several values is NULL.
+  const isImplied = (condition: Typed) => given.some((one) => isDeepStrictEqual(one, requiredBy(condition)));
+  if (isDistinct) return { values: given, conditions: conditions.filter((condition) => !isImplied(condition)) };
   // COUNT gets only whether its values are there.
   const [tests, others] = split(conditions, (condition) => requiredBy(condition) !== undefined);
   const values = tests.map((test) => requiredBy(test) as Typed);
@@ -42,6 +46,6 @@ export function callText(call: AggregateCall, argument: Typed | undefined, descr
     literals
       .slice(texts.length)
       .forEach((value = null, index) => texts.push(constantText(value, takes[values.length + index])));
-  const filter = conditions.map((condition) => describer.operand(condition)).join(' AND ');
+  const filter = conditions.map((condition) => describer.operand(condition)).sort().join(' AND ');
   return `${name}(${isDistinct ? 'DISTINCT ' : ''}${texts.join(', ') || '*'})${filter && ` FILTER (WHERE ${filter})`}`;
 }

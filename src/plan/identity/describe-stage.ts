@@ -120,6 +120,13 @@ export class StageDescription {
     }
   }
 
+  /** The others only hand their rows on, whose columns are then free to change. */
+  private get keepsRows(): boolean {
+    const { operator, time } = this.plan;
+    const isFirstToArrive = operator.kind === 'deduplicate' && operator.keeps === 'first' && time !== 'event';
+    return operator.kind !== 'limit' && !isFirstToArrive;
+  }
+
   /** One text for all the branches of an input. */
   private across(input: number, meaningOf: (exchange: Exchange, describer: Describer) => Meaning): Meaning {
     const meanings = this.inputs[input].map(({ exchange, feed }) => meaningOf(exchange, feed.describer));
@@ -144,7 +151,7 @@ export class StageDescription {
     const traits: Traits = {
       input: inflows.map(({ feed }) => shortened(feed.origin)),
       key: this.stored(input, ({ key }) => key),
-      columns: this.stored(input, ({ row }) => row),
+      columns: this.keepsRows ? this.stored(input, ({ row }) => row) : [],
       'upsert key': this.stored(input, ({ identity }) => identity),
       time: time === 'event' ? this.stored(input, (exchange) => (exchange.time ? [exchange.time.value] : [])) : [],
       // A retraction must meet the filter that its row has met. Only the latest rows are taken back from the state itself.

@@ -38,6 +38,7 @@ export function typeText(type: SqlType): string {
   if (Type.isBinary(type)) return 'BYTES';
   if (Type.isTimestamp(type)) return `${type.kind}(${type.precision})`;
   if (type.kind === 'DECIMAL') return `DECIMAL(${type.precision}, ${type.scale})`;
+  if (type.kind === 'MULTISET') return `MULTISET<${typeText(Type.childrenOf(type)[0])}>`;
   if (type.kind === 'ROW')
     return `ROW<${type.fields.map((field) => `${quotedName(field.name)} ${typeText(field.type)}`).join(', ')}>`;
   return Type.isNested(type) ? `${type.kind}<${Type.childrenOf(type).map(typeText).join(', ')}>` : type.kind;
@@ -125,6 +126,14 @@ export class Describer {
     return { text: shortened(this.textOf(node)), isPath: false, isZoned };
   }
 
+  /** How a chain is nested, and from which length the planner makes a set of a list, change no value. */
+  private termsOf(node: Typed, chain: 'and' | 'or'): string[] {
+    if (node.kind === chain) return node.operands.flatMap((operand) => this.termsOf(operand, chain));
+    if (node.kind !== 'in' || chain !== 'or') return [this.operand(node)];
+    const [tested] = node.operands;
+    return node.values.map((value) => shortened(`(${this.operand(tested)} = ${constantText(value, tested.type)})`));
+  }
+
   private textOf(node: Exclude<Typed, { kind: 'column' | 'field' }>): string {
     const parts = node.operands.map((operand) => this.operand(operand));
     const call = (name: string) => `${name}(${parts.join(', ')})`;
@@ -145,13 +154,11 @@ export class Describer {
         return `${parts[0]}[${parts[1]}]`;
       case 'isNull':
         return `(${parts[0]} IS NULL)`;
-      case 'in': {
-        const values = node.values.map((value) => constantText(value, node.operands[0].type));
-        return `(${parts[0]} IN (${values.sort().join(', ')}))`;
-      }
-      case 'and':
+      case 'in':
       case 'or':
-        return `(${parts.join(` ${node.kind.toUpperCase()} `)})`;
+        return `(${this.termsOf(node, 'or').sort().join(' OR ')})`;
+      case 'and':
+        return `(${this.termsOf(node, 'and').sort().join(' AND ')})`;
       case 'coalesce':
       case 'case':
         return call(node.kind.toUpperCase());
