@@ -202,8 +202,20 @@ export class Term implements SlotWatcher {
   ): Promise<RestoredState> {
     if (operators.length === 0 && (head?.stages.length ?? 0) === 0) return { stages: [], orphans: [] };
     await this.follower.catchUp(operators, signal);
-    const [state] = await Promise.all([this.follower.finish(head), this.follower.close()]);
-    return state;
+    try {
+      const [state] = await Promise.all([this.follower.finish(head), this.follower.close()]);
+      return state;
+    } catch (error) {
+      if (!(error instanceof Interrupted)) await this.requireNoLaterHead(head, signal);
+      throw error;
+    }
+  }
+
+  /** A process that has lost its slot unawares finds its successor's state in the log, which only looks damaged. */
+  private async requireNoLaterHead(head: Head | undefined, signal: AbortSignal): Promise<void> {
+    const [last] = await this.parts.home.readProgress([0], signal);
+    if (last.head?.number !== head?.number)
+      throw new Interrupted('another process took a checkpoint while this one restored');
   }
 
   private async openEndpoints(ledger: Ledger, transactions: Transactions): Promise<void> {
