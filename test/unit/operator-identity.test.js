@@ -47,7 +47,8 @@ const windowed = (table, time) =>
   `SELECT k, COUNT(*) FROM TUMBLE(TABLE ${table}, DESCRIPTOR(${time}), INTERVAL '1' HOUR) GROUP BY k, window_start, window_end`;
 const JOIN = 'SELECT t.v, u.w FROM t JOIN u ON t.k = u.k';
 const TOP = 'SELECT k, v FROM (SELECT *, ROW_NUMBER() OVER (PARTITION BY k ORDER BY v DESC) AS n FROM t) WHERE n <= 3';
-const FIRST = 'SELECT k FROM (SELECT *, ROW_NUMBER() OVER (PARTITION BY k ORDER BY PROCTIME()) AS n FROM t) WHERE n = 1';
+const FIRST =
+  'SELECT k FROM (SELECT *, ROW_NUMBER() OVER (PARTITION BY k ORDER BY PROCTIME()) AS n FROM t) WHERE n = 1';
 const MANY = Array.from({ length: 30 }, (_, index) => index);
 const BY_DAY = "SELECT DATE_FORMAT(lt, 'yyyy-MM-dd'), COUNT(*) FROM t GROUP BY DATE_FORMAT(lt, 'yyyy-MM-dd')";
 const counting = (table, filter) => `INSERT INTO ${table} SELECT k, COUNT(*) FROM t WHERE ${filter} GROUP BY k;`;
@@ -93,8 +94,16 @@ const keeping = [
   ['another delay of the watermark', windowed('t', 'ts'), ["'1' SECOND", "'9' SECOND"]],
   ['a new column of a limit', 'SELECT k FROM t LIMIT 5', ['SELECT k', 'SELECT k, v']],
   ['a new column of the first row to arrive', FIRST, ['SELECT k FROM', 'SELECT k, v FROM']],
-  ['a reordered condition', 'SELECT SUM(IF(v > 0 AND (w > 0 AND v < w), 1, 0)) FROM t', ['v > 0 AND (w > 0 AND v < w)', '(v < w AND v > 0) AND w > 0']],
-  ['a list that is spelled out', `SELECT SUM(v) FILTER (WHERE w IN (${MANY})) FROM t`, [`w IN (${MANY})`, MANY.map((one) => `w = ${one}`).join(' OR ')]],
+  [
+    'a reordered condition',
+    'SELECT SUM(IF(v > 0 AND (w > 0 AND v < w), 1, 0)) FROM t',
+    ['v > 0 AND (w > 0 AND v < w)', '(v < w AND v > 0) AND w > 0'],
+  ],
+  [
+    'a list that is spelled out',
+    `SELECT SUM(v) FILTER (WHERE w IN (${MANY})) FROM t`,
+    [`w IN (${MANY})`, MANY.map((one) => `w = ${one}`).join(' OR ')],
+  ],
   ['a rank that is now shown', TOP, ['SELECT k, v', 'SELECT n, k, v']],
   [
     'reordered branches of a union',
@@ -113,8 +122,16 @@ for (const [edit, query, edits] of keeping) {
 }
 
 const losing = [
-  [TOTALS, ['COUNT(*)', 'COUNT(DISTINCT v, w)'], 'it now computes COUNT(DISTINCT t.v::INT, t.w::INT)::BIGINT, which the stored state lacks'],
-  [TOTALS, ['SUM(v)', 'COLLECT(k)'], 'it now computes COLLECT(t.k::STRING)::MULTISET<STRING>, which the stored state lacks'],
+  [
+    TOTALS,
+    ['COUNT(*)', 'COUNT(DISTINCT v, w)'],
+    'it now computes COUNT(DISTINCT t.v::INT, t.w::INT)::BIGINT, which the stored state lacks',
+  ],
+  [
+    TOTALS,
+    ['SUM(v)', 'COLLECT(k)'],
+    'it now computes COLLECT(t.k::STRING)::MULTISET<STRING>, which the stored state lacks',
+  ],
   [
     TOTALS,
     ['SELECT k,', 'SELECT k, w,', 'BY k', 'BY k, w'],

@@ -39,7 +39,15 @@ const POSITIONS = [
   { topic: 'in', partition: 1, offset: 0, watermarkMs: -Infinity },
 ];
 const HEAD = headOf(POSITIONS);
-const WRITTEN = headOf([['in', [[0, 2 ** 40, 1500], [1, 0, -Infinity]]]]);
+const WRITTEN = headOf([
+  [
+    'in',
+    [
+      [0, 2 ** 40, 1500],
+      [1, 0, -Infinity],
+    ],
+  ],
+]);
 const SKIP = { topic: 'in', partition: 1, offset: 300 };
 
 const recordOf = (written) => ({
@@ -93,7 +101,10 @@ const unreadable = [
 for (const [what, records, cause] of unreadable) {
   test(`${what} is refused`, () => {
     const message = `cannot read the checkpoint in topic 'p', partition 0: ${cause}`;
-    assert.throws(() => progressOf(records), (error) => error.message === message);
+    assert.throws(
+      () => progressOf(records),
+      (error) => error.message === message,
+    );
   });
 }
 

@@ -69,7 +69,8 @@ function rewritten(job) {
   const stored = headOf(job).stages.map(({ operator }) => operator);
   const { programs } = restore(work, matchOperators(stored, work).operators, job.state.map(parseStored));
   for (const state of programs[0].stages.flatMap(({ states }) => states)) {
-    for (let group = 0; group < KEY_GROUPS; group++) for (const entry of state.entriesOf(group)) state.changes.note(entry);
+    for (let group = 0; group < KEY_GROUPS; group++)
+      for (const entry of state.entriesOf(group)) state.changes.note(entry);
   }
   return snapshot(programs);
 }
@@ -107,11 +108,26 @@ test("a head gives its tables' offsets and watermarks", () => {
 
 test('the fixtures hold a head in chunks, a value in pieces, a long key, held rows and a tombstone', () => {
   const records = jobs.flatMap(({ state }) => state.map(parseStored));
-  assert.ok(jobs.some(({ progress }) => progress.length > 1), 'a head in chunks');
-  assert.ok(records.some((record) => isEntry(record) && record.value?.[0] > 0), 'a value in pieces');
-  assert.ok(records.some(({ key }) => key[7] === 255), 'a long key');
-  assert.ok(records.some(({ key }) => key[6] === 1), 'held rows');
-  assert.ok(records.some(({ value }) => value === null), 'a tombstone');
+  assert.ok(
+    jobs.some(({ progress }) => progress.length > 1),
+    'a head in chunks',
+  );
+  assert.ok(
+    records.some((record) => isEntry(record) && record.value?.[0] > 0),
+    'a value in pieces',
+  );
+  assert.ok(
+    records.some(({ key }) => key[7] === 255),
+    'a long key',
+  );
+  assert.ok(
+    records.some(({ key }) => key[6] === 1),
+    'held rows',
+  );
+  assert.ok(
+    records.some(({ value }) => value === null),
+    'a tombstone',
+  );
 });
 
 for (const topic of ['progress', 'state']) {
@@ -123,7 +139,10 @@ for (const topic of ['progress', 'state']) {
     });
     const { process, cluster } = await resumed({ ...job, [topic]: later });
     assert.match(process.failure.message, 'format version 2, which a later release wrote; this one reads version 1');
-    assert.equal([cluster.progress[0].end, cluster.state.end, cluster.committed('result')], [job.progress.length, job.state.length, []]);
+    assert.equal(
+      [cluster.progress[0].end, cluster.state.end, cluster.committed('result')],
+      [job.progress.length, job.state.length, []],
+    );
   });
 }
 

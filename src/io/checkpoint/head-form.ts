@@ -68,7 +68,9 @@ const loadOperator = (fields: Fields): StoredOperator => ({
   id: loadNumber(fields.id),
   label: loadText(fields.label),
   kind: loadText(fields.kind),
-  traits: Object.fromEntries(Object.entries(loadFields(fields.traits)).map(([name, texts]) => [name, loadTexts(texts)])),
+  traits: Object.fromEntries(
+    Object.entries(loadFields(fields.traits)).map(([name, texts]) => [name, loadTexts(texts)]),
+  ),
   aggregates: loadList(fields.aggregates).map(loadTextOrNull),
   timeZone: loadTextOrNull(fields.timeZone),
   filters: loadList(fields.filters).map(loadTexts),

@@ -46,6 +46,9 @@ export function callText(call: AggregateCall, argument: Typed | undefined, descr
     literals
       .slice(texts.length)
       .forEach((value = null, index) => texts.push(constantText(value, takes[values.length + index])));
-  const filter = conditions.map((condition) => describer.operand(condition)).sort().join(' AND ');
+  const filter = conditions
+    .map((condition) => describer.operand(condition))
+    .sort()
+    .join(' AND ');
   return `${name}(${isDistinct ? 'DISTINCT ' : ''}${texts.join(', ') || '*'})${filter && ` FILTER (WHERE ${filter})`}`;
 }

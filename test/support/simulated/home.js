@@ -7,6 +7,8 @@ import { SlotFence } from '#dist/io/kafka/job/fence.js';
 import { pack, unpack } from '../offline.js';
 import { Refusal } from './kafka.js';
 
+const HEARTBEAT_MS = 3000;
+
 class Transactions {
   #isClosed = false;
   #mayAbort = true;
@@ -112,18 +114,19 @@ export class Home {
   }
 
   join(listener) {
-    const { cluster, link } = this;
+    const { process, cluster, link } = this;
     const hear = (news) => link.notify(() => this.#isClosed || news());
     const member = {
       assign: (slots) => hear(() => this.#take(member, slots)),
       revoke: (slots, letGo) => hear(() => this.#giveBack(slots, false, () => void link.request(letGo))),
-      expel: () => hear(() => this.#rejoin()),
+      // It works on as before until its next heartbeat is refused.
+      expel: () => hear(() => process.after(cluster.world.below(HEARTBEAT_MS), () => hear(() => this.#rejoin()))),
     };
     this.#listener = listener;
     this.#member = this.group.connection.client.member = member;
     void link.request(() => {
       cluster.group.join(member);
-      cluster.group.silence(member, this.process.silentForMs);
+      cluster.group.silence(member, process.silentForMs);
     });
   }
 
