@@ -2,14 +2,10 @@ import { isUtf8 } from 'node:buffer';
 import { Entry, NONE, type SpanField } from '../batch/packed-layout.js';
 import { PackedReader } from '../batch/packed-reader.js';
 import type { ShadowedSink } from '../connectors/endpoints.js';
+import { printable } from '../types/terminal-text.js';
 import type { SinkBatch } from './sink.js';
 
 type Shown = string | Readonly<{ base64: string }> | null;
-
-/** JSON leaves these as they are, and a terminal would obey them. */
-const CONTROLS = /[\u007f-\u009f]/g;
-
-const escapeControl = (character: string): string => `\\u00${character.charCodeAt(0).toString(16)}`;
 
 /** A line of JSON for each record that a sink would have got. */
 export function shadowLines({ table, topics: listed }: ShadowedSink, { packed, topics }: SinkBatch): string {
@@ -39,6 +35,6 @@ export function shadowLines({ table, topics: listed }: ShadowedSink, { packed, t
       timestamp: timestamp === NONE ? undefined : timestamp,
     });
   }
-  const lines = Array.from({ length: reader.count }, (_, record) => `${lineOf(record)}\n`);
-  return lines.join('').replace(CONTROLS, escapeControl);
+  // JSON leaves some characters as they are that a terminal would obey, and reads these escapes as its own.
+  return Array.from({ length: reader.count }, (_, record) => `${printable(lineOf(record))}\n`).join('');
 }

@@ -2,7 +2,7 @@ import { test } from 'uvu';
 import * as assert from 'uvu/assert';
 import { KEY_PASSWORD, STORE_PASSWORD, certificates } from '../support/certificates.js';
 import { Cluster } from '../support/kafka.js';
-import { WITH_METRICS, scratchFile, start } from '../support/millrace.js';
+import { WITH_METRICS, millrace, scratchFile, start } from '../support/millrace.js';
 import { kafkaTable } from '../support/offline.js';
 import {
   AWKWARD_PASSWORD,
@@ -230,6 +230,17 @@ test('the metrics of a job that has logged in hold no password, user or address'
   const series = [...(await run.metrics()).keys()].join('\n');
   await run.signal('SIGKILL');
   for (const secret of [PASSWORD, 'alice', address]) assert.not.match(series, secret);
+});
+
+test('infer logs in as a file says, and its table has a placeholder for the password', async () => {
+  const properties = { 'bootstrap.servers': broker.addresses.BOTH, ...withTls(scram(512, PASSWORD)) };
+  const lines = Object.entries(properties).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}\n`));
+  const inferred = await millrace(['infer', 'in', '--command-config', scratchFile(lines.join(''), 'properties')]).ended;
+  assert.is(inferred.status, 0, inferred.stderr);
+  assert.not.match(inferred.stdout + inferred.stderr, PASSWORD);
+  const run = start(`${inferred.stdout} SELECT * FROM \`in\` LIMIT 2`, [], { KAFKA_PASSWORD: PASSWORD });
+  await run.until('it has read with that table', () => run.stdout === `${RECORDS.join('\n')}\n`);
+  await run.signal('SIGKILL');
 });
 
 test.run();
