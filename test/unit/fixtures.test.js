@@ -304,4 +304,10 @@ for (const { script = COPY, files, says } of refusals) {
   });
 }
 
+test('the lines of a fixture may end in any way, and it may have a byte-order mark', async () => {
+  const script = `CREATE TABLE t (id INT) ${kafkaTable('t', { format: 'csv' })}; SELECT * FROM t`;
+  for (const end of ['\r\n', '\r'])
+    await passes(script, { 't.csv': `\uFEFF1${end}2${end}`, 'result.expected.jsonl': `{"id":1}${end}{"id":2}` });
+});
+
 test.run();

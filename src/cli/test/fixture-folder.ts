@@ -13,7 +13,7 @@ export interface Line {
 
 /** Blank lines are passed over. */
 export function readLines(path: string): Line[] {
-  const lines = readScript(path).text.split(/\r?\n/);
+  const lines = readScript(path).text.split(/\r\n|\r|\n/);
   return lines.flatMap((text, index) => (text.trim() === '' ? [] : { text, place: `${path}:${index + 1}` }));
 }
 
