@@ -32,6 +32,9 @@ function find(program) {
   return join(cachedFolder('prometheus', [process.arch], unpackFromDebian), 'usr', 'bin', program);
 }
 
+/** The first call may download it, which blocks this thread. */
+export const installPrometheus = () => find('prometheus');
+
 /** Gives its exit status, and all that it printed. */
 export function promtool(args, { input } = {}) {
   const { status, stdout, stderr } = spawnSync(find('promtool'), args, { input, encoding: 'utf8' });

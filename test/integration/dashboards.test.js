@@ -1,7 +1,7 @@
 // A real Prometheus scrapes running jobs, and is asked all that Grafana would ask it.
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
-import { promtool, startPrometheus } from '../../tools/prometheus.js';
+import { installPrometheus, promtool, startPrometheus } from '../../tools/prometheus.js';
 import { sharedBroker } from '../support/broker.js';
 import { grafanaPath, queriesOf, readDashboard } from '../support/dashboards.js';
 import { WITH_METRICS, eventually, millrace } from '../support/millrace.js';
@@ -26,6 +26,8 @@ const runs = [];
 let prometheus;
 
 test.before(async () => {
+  // A slow download must not use up the time that the jobs are given.
+  installPrometheus();
   for (const { start } of SCENARIOS) runs.push(...(await start()));
   const targets = await Promise.all(runs.map(async (run) => (await run.metricsUrl()).host));
   prometheus = await startPrometheus({
@@ -124,6 +126,32 @@ test('a standby is ready, as the owner is', async () => {
       statuses.every((status) => status === 200)
     );
   });
+});
+
+test("the owner's checkpoints, state and slot are counted, and the standby has none", async () => {
+  const OWNED = [
+    'owned_slots',
+    'checkpoints_total',
+    'checkpoint_seconds_total',
+    'checkpoint_bytes_total',
+    'state_keys',
+  ];
+  const processes = runs.slice(1, 3);
+  const countsOf = (run) => Promise.all(OWNED.map((name) => run.metric(`millrace_${name}`)));
+  const owner = await eventually('one process has them all', async () => {
+    assertRunning();
+    const counts = await Promise.all(processes.map(countsOf));
+    return processes[counts.findIndex((ofOne) => ofOne.every((count) => count > 0))];
+  });
+  const standby = processes.find((run) => run !== owner);
+  assert.equal([await standby.metric('millrace_owned_slots'), await standby.metric('millrace_state_keys')], [0, 0]);
+
+  const counters = ['millrace_rebalances_total', 'millrace_checkpoints_total'];
+  const before = await Promise.all(counters.map((name) => standby.metric(name)));
+  assert.is((await owner.signal('SIGTERM')).status, 0, owner.stderr);
+  for (const [index, name] of counters.entries())
+    await standby.until(`its takeover shows in ${name}`, async () => (await standby.metric(name)) > before[index]);
+  assert.equal([await standby.metric('millrace_owned_slots'), await standby.probe('/readyz')], [1, 200]);
 });
 
 test.run();

@@ -234,7 +234,9 @@ test('the metrics of a job that has logged in hold no password, user or address'
 
 test('infer logs in as a file says, and its table has a placeholder for the password', async () => {
   const properties = { 'bootstrap.servers': broker.addresses.BOTH, ...withTls(scram(512, PASSWORD)) };
-  const lines = Object.entries(properties).flatMap(([name, value]) => (value === undefined ? [] : `${name}=${value}\n`));
+  const lines = Object.entries(properties).flatMap(([name, value]) =>
+    value === undefined ? [] : `${name}=${value}\n`,
+  );
   const inferred = await millrace(['infer', 'in', '--command-config', scratchFile(lines.join(''), 'properties')]).ended;
   assert.is(inferred.status, 0, inferred.stderr);
   assert.not.match(inferred.stdout + inferred.stderr, PASSWORD);
