@@ -9,23 +9,36 @@
 #include "clients.h"
 #include "js.h"
 #include "packed_batch.h"
+#include "partitioners.h"
 #include "wake.h"
 
-// The numbers are those of PARTITIONERS in src/io/kafka/addon.ts.
-typedef enum { PARTITION_AS_GIVEN, PARTITION_FIXED, PARTITION_ROUND_ROBIN } partitioner_t;
+// More than Kafka's format adds to a record without headers.
+#define MAX_FRAMING_BYTES 128
+
+// Records without a key go to one partition until they fill a batch, or for so long. Then it is the next one's turn.
+// A turn of several batches would cost dearly: librdkafka spins while a partition's batch waits for the one before it.
+#define MAX_TURN_MS 10
+
+typedef struct {
+  rd_kafka_topic_t *handle;
+  // librdkafka does not say when it has let go of a topic, so this is never freed.
+  atomic_uint *turn;
+  int64_t turn_began_ms;
+  int64_t turn_bytes;
+} topic_t;
 
 typedef struct {
   rd_kafka_t *kafka;
   partitioner_t partitioner;
-  rd_kafka_topic_t **topics;
+  topic_t *topics;
   size_t topic_count;
+  int64_t batch_bytes;
+  // librdkafka refuses no record of this size.
+  int64_t safe_record_bytes;
+  // Room for one batch's records, sorted by partition.
+  rd_kafka_message_t *messages;
+  size_t message_capacity;
 } writer_t;
-
-// What a record carries through librdkafka. Under `fixed` each has its own, and otherwise a batch's share one.
-typedef struct {
-  struct delivery *delivery;
-  int32_t writer_index;
-} ticket_t;
 
 // One batch on its way, which broker threads count down.
 typedef struct delivery {
@@ -67,34 +80,28 @@ static writer_t *open_writer_of(napi_env env, napi_value handle) {
   return writer;
 }
 
+static int64_t property_of(rd_kafka_t *kafka, const char *name) {
+  char digits[32];
+  size_t size = sizeof digits;
+  REQUIRE(rd_kafka_conf_get(rd_kafka_conf(kafka), name, digits, &size) == RD_KAFKA_CONF_OK);
+  return atoll(digits);
+}
+
+static int64_t wall_clock_ms(void) {
+  struct timeval now;
+  gettimeofday(&now, NULL);
+  return (int64_t)now.tv_sec * 1000 + now.tv_usec / 1000;
+}
+
 napi_value writer_open(napi_env env, napi_callback_info info) {
   napi_value arguments[2];
   js_arguments(env, info, 2, arguments);
   writer_t *writer = grow_array(NULL, 0, 1, sizeof *writer);
   writer->kafka = find_client(env, arguments[0]);
   writer->partitioner = js_to_number(env, arguments[1]);
+  writer->batch_bytes = property_of(writer->kafka, "batch.size");
+  writer->safe_record_bytes = property_of(writer->kafka, "message.max.bytes") - MAX_FRAMING_BYTES;
   return js_owning(env, writer);
-}
-
-// librdkafka calls these with the partitions that the topic has by then, so they follow one that grows.
-static int32_t partition_fixed(const rd_kafka_topic_t *topic, const void *key, size_t key_length, int32_t count,
-                               void *topic_opaque, void *ticket) {
-  return ((ticket_t *)ticket)->writer_index % count;
-}
-
-static int32_t partition_round_robin(const rd_kafka_topic_t *topic, const void *key, size_t key_length, int32_t count,
-                                     void *turn, void *ticket) {
-  if (key != NULL) return rd_kafka_msg_partitioner_murmur2(topic, key, key_length, count, NULL, NULL);
-  return atomic_fetch_add((atomic_uint *)turn, 1) % count;
-}
-
-static rd_kafka_topic_conf_t *topic_configuration(const writer_t *writer) {
-  if (writer->partitioner == PARTITION_AS_GIVEN) return NULL;
-  rd_kafka_topic_conf_t *conf = rd_kafka_default_topic_conf_dup(writer->kafka);
-  rd_kafka_topic_conf_set_partitioner_cb(conf, writer->partitioner == PARTITION_FIXED ? partition_fixed : partition_round_robin);
-  // Whose turn it is. librdkafka does not say when it has let go of a topic, so these four bytes are never freed.
-  rd_kafka_topic_conf_set_opaque(conf, grow_array(NULL, 0, 1, sizeof(atomic_uint)));
-  return conf;
 }
 
 napi_value writer_add_topic(napi_env env, napi_callback_info info) {
@@ -104,8 +111,11 @@ napi_value writer_add_topic(napi_env env, napi_callback_info info) {
   char name[MAX_NAME_BYTES];
   js_to_name(env, arguments[1], name);
 
-  rd_kafka_topic_t *topic = rd_kafka_topic_new(writer->kafka, name, topic_configuration(writer));
-  REQUIRE(topic != NULL);
+  topic_t topic = {.turn = grow_array(NULL, 0, 1, sizeof(atomic_uint))};
+  // Short jobs would otherwise all fill the same partition.
+  if (writer->partitioner == PARTITION_BY_KEY) atomic_store(topic.turn, wall_clock_ms());
+  topic.handle = rd_kafka_topic_new(writer->kafka, name, partitioner_configuration(writer->kafka, writer->partitioner, topic.turn));
+  REQUIRE(topic.handle != NULL);
   writer->topics = grow_array(writer->topics, writer->topic_count, writer->topic_count + 1, sizeof topic);
   writer->topics[writer->topic_count++] = topic;
   return NULL;
@@ -136,7 +146,7 @@ static rd_kafka_headers_t *unpack_headers(const uint8_t *batch, span_t packed) {
 
 static rd_kafka_resp_err_t produce_entry(const writer_t *writer, const uint8_t *batch, const batch_entry_t *entry,
                                          rd_kafka_topic_t *topic, int64_t now_ms, ticket_t *ticket) {
-  int32_t partition = writer->partitioner == PARTITION_AS_GIVEN ? entry->partition : RD_KAFKA_PARTITION_UA;
+  int32_t partition = writer->partitioner == PARTITION_BY_KEY ? entry->partition : RD_KAFKA_PARTITION_UA;
   rd_kafka_headers_t *headers = unpack_headers(batch, entry->headers);
   rd_kafka_resp_err_t error = rd_kafka_producev(
       writer->kafka, RD_KAFKA_V_RKT(topic), RD_KAFKA_V_PARTITION(partition),
@@ -148,6 +158,87 @@ static rd_kafka_resp_err_t produce_entry(const writer_t *writer, const uint8_t *
   return error;
 }
 
+// Whether the records are all of one topic, have keys all or none, and need nothing that only `rd_kafka_producev` takes.
+// None may be too large either, since those after a refused one must not be sent.
+static bool are_plain(const writer_t *writer, const batch_entry_t *entries, int32_t count) {
+  for (const batch_entry_t *entry = entries; entry < entries + count; entry++) {
+    if (entry->topic != entries->topic || (entry->key.length < 0) != (entries->key.length < 0)) return false;
+    if (entry->partition >= 0 || entry->timestamp >= 0 || entry->headers.length > 0) return false;
+    if ((int64_t)(size_of(entry->key) + size_of(entry->value)) > writer->safe_record_bytes) return false;
+  }
+  return true;
+}
+
+// Puts plain records into `writer->messages`, by partition and within one in their order.
+static void sort_by_partition(writer_t *writer, const uint8_t *batch, const batch_entry_t *entries, int32_t count,
+                              choice_t choice, ticket_t *ticket) {
+  if ((size_t)count > writer->message_capacity) {
+    writer->messages = grow_array(writer->messages, writer->message_capacity, 2 * count, sizeof *writer->messages);
+    writer->message_capacity = 2 * count;
+  }
+  int32_t *partitions = grow_array(NULL, 0, count, sizeof *partitions);
+  int32_t *starts = grow_array(NULL, 0, choice.partition_count + 1, sizeof *starts);
+  for (int32_t record = 0; record < count; record++) {
+    span_t key = entries[record].key;
+    partitions[record] =
+        key.length < 0 ? choice.partition : partition_of_key(batch + key.start, key.length, choice.partition_count);
+    starts[partitions[record] + 1]++;
+  }
+  for (int32_t partition = 1; partition < choice.partition_count; partition++) starts[partition] += starts[partition - 1];
+  for (int32_t record = 0; record < count; record++) {
+    const batch_entry_t *entry = &entries[record];
+    writer->messages[starts[partitions[record]]++] = (rd_kafka_message_t){
+        .partition = partitions[record],
+        .key = (void *)bytes_of(batch, entry->key),
+        .key_len = size_of(entry->key),
+        .payload = (void *)bytes_of(batch, entry->value),
+        .len = size_of(entry->value),
+        ._private = ticket,
+    };
+  }
+  free(partitions);
+  free(starts);
+}
+
+// One call for each partition spares every record a search for its partition, and most of its locks and clock readings.
+static rd_kafka_resp_err_t produce_sorted(rd_kafka_topic_t *topic, rd_kafka_message_t *messages, int32_t count) {
+  for (int32_t start = 0, end = 0; start < count; start = end) {
+    while (end < count && messages[end].partition == messages[start].partition) end++;
+    rd_kafka_produce_batch(topic, messages[start].partition, RD_KAFKA_MSG_F_COPY, messages + start, end - start);
+    for (int32_t place = start; place < end; place++) {
+      if (messages[place].err) return messages[place].err;
+    }
+  }
+  return RD_KAFKA_RESP_ERR_NO_ERROR;
+}
+
+// Gives how many of these records, which have no key, go to the partition whose turn it is: at least the first.
+static int32_t take_turn(const writer_t *writer, topic_t *topic, const batch_entry_t *entries, int32_t count, int64_t now_ms) {
+  if (topic->turn_bytes >= writer->batch_bytes || llabs(now_ms - topic->turn_began_ms) >= MAX_TURN_MS) {
+    atomic_fetch_add(topic->turn, 1);
+    topic->turn_began_ms = now_ms;
+    topic->turn_bytes = 0;
+  }
+  int32_t taken = 0;
+  do topic->turn_bytes += size_of(entries[taken++].value);
+  while (taken < count && topic->turn_bytes < writer->batch_bytes);
+  return taken;
+}
+
+// One record, or several plain ones. The first shows how many partitions the topic has, and whose turn it is.
+static rd_kafka_resp_err_t produce_run(writer_t *writer, const uint8_t *batch, const batch_entry_t *entries, int32_t count,
+                                       rd_kafka_topic_t *topic, int64_t now_ms, ticket_t *ticket) {
+  for (int32_t next = 1;; next++) {
+    partitioner_take_choice();
+    rd_kafka_resp_err_t error = produce_entry(writer, batch, &entries[next - 1], topic, now_ms, ticket);
+    if (error || next == count) return error;
+    choice_t choice = partitioner_take_choice();
+    if (choice.partition_count == 0) continue;
+    sort_by_partition(writer, batch, entries + next, count - next, choice, ticket);
+    return produce_sorted(topic, writer->messages, count - next);
+  }
+}
+
 static napi_value failure_to_js(napi_env env, rd_kafka_resp_err_t error) {
   napi_value failure = js_object(env);
   js_set_number(env, failure, "code", error);
@@ -155,17 +246,11 @@ static napi_value failure_to_js(napi_env env, rd_kafka_resp_err_t error) {
   return failure;
 }
 
-static int64_t wall_clock_ms(void) {
-  struct timeval now;
-  gettimeofday(&now, NULL);
-  return (int64_t)now.tv_sec * 1000 + now.tv_usec / 1000;
-}
-
 // Gives nothing, or why a record was refused. A batch with a refused record never finishes.
 napi_value writer_produce(napi_env env, napi_callback_info info) {
   napi_value arguments[4];
   js_arguments(env, info, 4, arguments);
-  const writer_t *writer = open_writer_of(env, arguments[0]);
+  writer_t *writer = open_writer_of(env, arguments[0]);
   uint8_t *batch;
   size_t byte_length;
   CHECK(napi_get_typedarray_info(env, arguments[1], NULL, &byte_length, (void **)&batch, NULL, NULL));
@@ -189,12 +274,17 @@ napi_value writer_produce(napi_env env, napi_callback_info info) {
   atomic_init(&delivery->unacknowledged, header->record_count + 1);
 
   int64_t now_ms = wall_clock_ms();
-  for (int32_t record = 0; record < header->record_count; record++) {
+  int32_t count = header->record_count;
+  bool is_by_key = writer->partitioner == PARTITION_BY_KEY;
+  bool goes_in_runs = is_by_key && are_plain(writer, entries, count);
+  for (int32_t record = 0, length; record < count; record += length) {
     const batch_entry_t *entry = &entries[record];
     REQUIRE((size_t)entry->topic < topic_count);
-    rd_kafka_topic_t *topic = writer->topics[topic_indexes[entry->topic]];
+    topic_t *topic = &writer->topics[topic_indexes[entry->topic]];
     ticket_t *ticket = &delivery->tickets[shares_ticket ? 0 : record];
-    rd_kafka_resp_err_t error = produce_entry(writer, batch, entry, topic, now_ms, ticket);
+    length = goes_in_runs ? count - record : 1;
+    if (is_by_key && entry->key.length < 0) length = take_turn(writer, topic, entry, length, now_ms);
+    rd_kafka_resp_err_t error = produce_run(writer, batch, entry, length, topic->handle, now_ms, ticket);
     if (error) {
       napi_value refusal = failure_to_js(env, error);
       js_set_number(env, refusal, "record", record);
@@ -233,8 +323,9 @@ napi_value writer_close(napi_env env, napi_callback_info info) {
   writer_t *writer = open_writer_of(env, handle);
   // Only a job that has failed leaves records here. Their offsets are not committed.
   rd_kafka_purge(writer->kafka, RD_KAFKA_PURGE_F_QUEUE | RD_KAFKA_PURGE_F_INFLIGHT | RD_KAFKA_PURGE_F_NON_BLOCKING);
-  for (size_t i = 0; i < writer->topic_count; i++) rd_kafka_topic_destroy(writer->topics[i]);
+  for (size_t i = 0; i < writer->topic_count; i++) rd_kafka_topic_destroy(writer->topics[i].handle);
   free(writer->topics);
+  free(writer->messages);
   *writer = (writer_t){0};
   return NULL;
 }

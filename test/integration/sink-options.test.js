@@ -54,6 +54,34 @@ test('100,000 random keys, the empty one among them, land in the partitions that
   assert.ok(records.map(({ partition }) => partition).join() === expected);
 });
 
+test('records without a key fill a batch in each partition in turn, and keep their order there', async () => {
+  const job = await copyJob({ outputPartitions: 3 });
+  await job.cluster.write(job.input, numbered(10_000, 16_000));
+  await runToEnd(job.script({ source: BOUNDED, sink: { 'properties.batch.size': 1200 } }));
+  const partitions = await idsByPartition(job, 3);
+  assert.equal(partitions.flat().sort(), range(10_000, 16_000));
+  for (const ids of partitions) {
+    assert.equal(ids, ids.toSorted());
+    // A record has 12 bytes, so a turn has 100, unless its time runs out.
+    const turns = ids.filter((id, place) => id !== ids[place - 1] + 1).length;
+    assert.ok(turns >= 20 && turns < 200, `${turns} turns`);
+  }
+});
+
+test("a key's records keep their order among those of other partitions", async () => {
+  const job = await copyJob({ outputPartitions: 5 });
+  await job.cluster.write(
+    job.input,
+    range(10_000, 16_000).map((id) => JSON.stringify({ id, k: id % 40 })),
+  );
+  const sink = { 'key.format': 'json', 'key.fields': 'k' };
+  await runToEnd(job.script({ source: BOUNDED, sink, columns: 'id INT, k INT' }));
+  const partitions = await idsByPartition(job, 5);
+  assert.equal(partitions.flat().sort(), range(10_000, 16_000));
+  for (const ids of partitions) assert.equal(ids, ids.toSorted());
+  assert.is(partitions.flatMap((ids) => [...new Set(ids.map((id) => id % 40))]).length, 40);
+});
+
 test('round-robin gives each partition a record in turn', async () => {
   const job = await copyJob({ outputPartitions: 3 });
   await job.cluster.write(job.input, numbered(0, 7));
@@ -106,7 +134,8 @@ for (const [code, cause] of badPartitioners) {
   test(`a bad partitioner fails the job in one line: ${cause}`, async () => {
     const job = await copyJob();
     await job.cluster.write(job.input, numbered(0, 1));
-    const { status, stderr } = await start(job.script({ sink: { 'sink.partitioner': moduleNamed(code) } })).ended;
+    const script = job.script({ source: BOUNDED, sink: { 'sink.partitioner': moduleNamed(code) } });
+    const { status, stderr } = await start(script).ended;
     assert.equal([status, stderr.trim().split('\n').length], [1, 1]);
     assert.match(stderr, cause);
   });

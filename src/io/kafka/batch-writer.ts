@@ -7,6 +7,8 @@ export const WRITER_PROPERTIES = {
   'queue.buffering.max.kbytes': 2 ** 31 - 1,
   // The addon counts deliveries. `dr_cb` must stay unset: node-rdkafka would read the addon's pointers as its own.
   'delivery.report.only.error': true,
+  // Otherwise librdkafka would not ask the addon's partitioners about records without a key.
+  'sticky.partitioning.linger.ms': 0,
 };
 
 /** Events pile up unless they are polled, though the log already tells of them. */

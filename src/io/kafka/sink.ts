@@ -24,14 +24,8 @@ export interface SinkProducer {
   close(): Promise<void>;
 }
 
-/** Without stickiness, librdkafka asks the addon's partitioner about keyless records too. */
-export function producerProperties(endpoints: readonly KafkaSinkEndpoint[]): object {
-  const isSticky = endpoints.every(({ partitioner }) => PARTITIONERS[partitioner] === PARTITIONERS.default);
-  return { ...WRITER_PROPERTIES, ...(isSticky ? {} : { 'sticky.partitioning.linger.ms': 0 }) };
-}
-
 async function openOwnProducer(endpoint: KafkaSinkEndpoint, context: SinkContext): Promise<SinkProducer> {
-  const fixed = { global: producerProperties([endpoint]) };
+  const fixed = { global: WRITER_PROPERTIES };
   const connection = await connect({ ...context, Client: Kafka.Producer, properties: endpoint.client, fixed });
   const eventPoll = setInterval(() => connection.client.poll(), EVENT_POLL_INTERVAL_MS);
   const close = () => {

@@ -5,10 +5,10 @@ import type { SlotProgress } from '../../checkpoint/head.js';
 import type { GroupListener, Home, StateLog, Transactions } from '../../checkpoint/home.js';
 import { Interrupted, Unreachable } from '../../job-error.js';
 import { Kafka } from '../addon.js';
+import { WRITER_PROPERTIES } from '../batch-writer.js';
 import type { BrokerStats } from '../broker-stats.js';
 import { connect } from '../connect.js';
 import { offsetsAtEnd } from '../offsets.js';
-import { producerProperties } from '../sink.js';
 import { SlotFence } from './fence.js';
 import { type Division, JobGroup } from './group.js';
 import { type HomeAccess, connectionOf } from './home-client.js';
@@ -154,7 +154,7 @@ export class KafkaHome implements Home {
     const properties = sinks.length > 0 ? given : connectionOf(given);
     const atMost = (value: string | undefined, limit: number) => Math.min(Number(value) || limit, limit);
     const global = {
-      ...producerProperties(sinks),
+      ...WRITER_PROPERTIES,
       ...(sinks.length === 0 && { 'compression.type': 'lz4' }),
       'transactional.id': this.transactionalId,
       'transaction.timeout.ms': timeoutMs,
