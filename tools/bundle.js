@@ -1,7 +1,8 @@
 // Node takes a quarter of a second to load the program module by module, so the command and its workers run a bundle.
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { basename, join } from 'node:path';
 import { build } from 'esbuild';
+import loadWabt from 'wabt';
 
 const COMMON = { bundle: true, format: 'esm', platform: 'node', target: 'node20', logLevel: 'warning' };
 
@@ -42,6 +43,13 @@ const useBundledRegistryClient = {
   },
 };
 
+/** Makes the module that src/codegen/webassembly.ts loads. */
+async function assemble(source) {
+  const module = (await loadWabt()).parseWat(source, readFileSync(source, 'utf8'));
+  module.validate();
+  writeFileSync(`dist/bundle/${basename(source, '.wat')}.wasm`, module.toBinary({}).buffer);
+}
+
 await Promise.all([
   bundleRegistryClient(),
   build({
@@ -59,3 +67,4 @@ await Promise.all([
     plugins: [useBundledRegistryClient],
   }),
 ]);
+await assemble('src/formats/json/simd-skip.wat');

@@ -4,6 +4,11 @@ import { encodeText } from '../types/utf8.js';
 /** Text is read and written a few words at a time, which may overshoot its end. */
 const SLACK_BYTES = 32;
 
+const enum Span {
+  /** From here on, a call that copies natively is quicker than a loop. */
+  LONG_BYTES = 256,
+}
+
 /** Spans are 32-bit integers. */
 const MAX_BYTES = 2 ** 30;
 
@@ -47,7 +52,14 @@ export class ByteWriter {
     const from = source.view;
     const to = this.view;
     const shift = this.length - start;
-    for (let at = start; at < end; at += 4) to.setInt32(at + shift, from.getInt32(at, true), true);
+    if (end - start >= Span.LONG_BYTES) {
+      this.bytes.set(new Uint8Array(source.view.buffer, start, end - start), this.length);
+    } else {
+      for (let at = start; at < end; at += 8) {
+        to.setInt32(at + shift, from.getInt32(at, true), true);
+        to.setInt32(at + shift + 4, from.getInt32(at + 4, true), true);
+      }
+    }
     this.length += end - start;
   }
 

@@ -20,6 +20,17 @@ export function sequenceLengthAt(bytes: Uint8Array, at: number): number {
   return isOutOfRange || !isContinuation(bytes[at + 3]) ? 0 : 4;
 }
 
+/**
+ * The same from a little-endian word, for the characters of two and three bytes that are no surrogates. For anything
+ * else it gives 0.
+ */
+export function usualSequenceLengthIn(word: number): number {
+  if ((word & 0xc0e0) === 0x80c0) return (word & 0x1e) === 0 ? 0 : 2;
+  const highBits = word & 0x200f;
+  const isOverlongOrSurrogate = highBits === 0 || highBits === 0x200d;
+  return (word & 0xc0c0f0) === 0x8080e0 && !isOverlongOrSurrogate ? 3 : 0;
+}
+
 export function codePointAt(bytes: Uint8Array, at: number, length: number): number {
   let codePoint = bytes[at] & (0x7f >> length);
   for (let index = 1; index < length; index++) codePoint = (codePoint << 6) | (bytes[at + index] & 0x3f);
@@ -32,12 +43,20 @@ export function encodeCodePoint(codePoint: number, bytes: Uint8Array, at: number
     bytes[at] = codePoint;
     return at + 1;
   }
-  const length = codePoint < 0x800 ? 2 : codePoint < 0x10000 ? 3 : 4;
-  bytes[at] = (0xff00 >> length) | (codePoint >> (6 * (length - 1)));
-  for (let index = 1; index < length; index++) {
-    bytes[at + index] = 0x80 | ((codePoint >> (6 * (length - 1 - index))) & 0x3f);
+  let next = at;
+  if (codePoint < 0x800) {
+    bytes[next++] = 0xc0 | (codePoint >> 6);
+  } else {
+    if (codePoint < 0x10000) {
+      bytes[next++] = 0xe0 | (codePoint >> 12);
+    } else {
+      bytes[next++] = 0xf0 | (codePoint >> 18);
+      bytes[next++] = 0x80 | ((codePoint >> 12) & 0x3f);
+    }
+    bytes[next++] = 0x80 | ((codePoint >> 6) & 0x3f);
   }
-  return at + length;
+  bytes[next] = 0x80 | (codePoint & 0x3f);
+  return next + 1;
 }
 
 /** Needs room for three bytes a code unit. Gives the position after the text. */
@@ -81,9 +100,8 @@ export function nextCharacterAt(bytes: Uint8Array, start: number, end: number): 
 }
 
 export function countCharacters(bytes: Uint8Array, start: number, end: number): number {
-  let count = 0;
-  for (let at = start; at < end; at++) {
-    if (!isContinuation(bytes[at])) count++;
-  }
-  return count;
+  let continuations = 0;
+  // Without a branch, which text in mixed scripts would mispredict.
+  for (let at = start; at < end; at++) continuations += (bytes[at] >> 7) & ~(bytes[at] >> 6);
+  return end - start - continuations;
 }

@@ -26,6 +26,7 @@ export class Quoter {
   }
 
   write(source: ByteWriter, start: number, end: number): void {
+    if (end - start > MAX_UNQUOTED_LENGTH && this.quote !== NO_BYTE && this.quotePlain(source, start, end)) return;
     const { bytes } = source;
     let seenBits = 0;
     let isUnsafe = end - start > MAX_UNQUOTED_LENGTH;
@@ -35,6 +36,28 @@ export class Quoter {
     }
     if (seenBits < 0x80) this.copy(source, start, end, isUnsafe);
     else this.writeBeyondAscii(source, start, end);
+  }
+
+  /** Copies four bytes at a time, and gives false at any that is beyond ASCII or must be doubled. */
+  private quotePlain({ view: from }: ByteWriter, start: number, end: number): boolean {
+    const { out, quote } = this;
+    out.reserve(end - start + 2);
+    const to = out.view;
+    const quotes = Math.imul(quote, 0x01010101);
+    const escapes = this.escape === NO_BYTE ? quotes : Math.imul(this.escape, 0x01010101);
+    const shift = out.length + 1 - start;
+    for (let next = start; next < end; next += 4) {
+      const at = Math.min(next, end - 4);
+      const word = from.getInt32(at, true);
+      // A byte that equals one of the two becomes zero, and then borrows.
+      const marks = word | ((word ^ quotes) - 0x01010101) | ((word ^ escapes) - 0x01010101);
+      if ((marks & ~0x7f7f7f7f) !== 0) return false;
+      to.setInt32(at + shift, word, true);
+    }
+    to.setUint8(out.length, quote);
+    to.setUint8(end + shift, quote);
+    out.length = end + shift + 1;
+    return true;
   }
 
   private isUnsafe(unit: number): boolean {

@@ -7,7 +7,7 @@ import { type Code, js, lines, link } from '../../codegen/code.js';
 import { DataError } from '../../types/data-error.js';
 import { INTEGER_BITS, type MapType, type RowType, type SqlType, isText, isTimestamp } from '../../types/sql-type.js';
 import type { DecodedField } from '../format.js';
-import { Ascii } from '../text/ascii.js';
+import { Ascii, Word } from '../text/ascii.js';
 import type { Slot } from '../text/nulled-fields.js';
 import { Quick, readQuickly } from '../text/quick-numbers.js';
 import { QuickTimestamps } from '../text/quick-timestamps.js';
@@ -97,15 +97,19 @@ function slowReader({ scanner, values, errors }: ReaderContext, slot: Slot, read
 export const valueReader = (context: ReaderContext, type: SqlType, slot: Slot): SlowReader =>
   slowReader(context, slot, readNotNull(context, type, slot, js`index`));
 
-/** Moves `at` past a value, which goes into the given index of the slot's vector. */
-function readValue(context: ReaderContext, type: SqlType, slot: Slot, index: Code, isUsed = true): Code {
+/** Moves `at` past a value, which goes into the given index of the slot's vector. `field` is absent for an element. */
+function readValue(context: ReaderContext, type: SqlType, slot: Slot, index: Code, field?: DecodedField): Code {
   // Any JSON value suits a STRING, so checking an unused one is passing it.
-  const isSkipped = !isUsed && isText(type);
+  const isSkipped = field?.isUsed === false && isText(type);
   const quickly = isSkipped ? js`${quickSkipText}(view, at)` : readUsual(context, type, slot.vector, index);
   const slowly = isSkipped ? js`${context.scanner}.skipValue()` : readNotNull(context, type, slot, js`index`);
+  // A field is NULL until its key comes, so a null leaves nothing to do unless the key has come before.
+  const staysNull = field && js`view.getInt32(at, true) === ${Word.NULL} && ${slot.vector}.nulls[${index}] === 1`;
   return js`{
     const after = ${quickly};
-    at = after !== ${Quick.NOT} ? after : ${slowReader(context, slot, slowly)}(${index}, at);
+    if (after !== ${Quick.NOT}) at = after;
+    ${staysNull ? js`else if (${staysNull}) at += 4;` : js``}
+    else at = ${slowReader(context, slot, slowly)}(${index}, at);
   }`;
 }
 
@@ -166,10 +170,11 @@ function readField(
   skipper: Skipper,
 ): Code {
   const skip = js`at = ${skipper}.pass(key, at);`;
-  const cases = fields.map(({ type, vector, isUsed }, key) => {
+  const cases = fields.map((field, key) => {
+    const { type, vector } = field;
     const read = context.verbatim?.includes(vector)
       ? js`{ const start = at; ${skip} ${vector}.setSpan(index, start, at); }`
-      : readValue(context, type, slots[key], js`index`, isUsed);
+      : readValue(context, type, slots[key], js`index`, field);
     return js`case ${key}: ${read} break;`;
   });
   const choose = (subject: Code, choices: Code[]) => js`switch (${subject}) {

@@ -1,21 +1,45 @@
-import type { KeyTable } from './key-table.js';
+import { Ascii } from '../text/ascii.js';
+import { END_OF_OBJECT, type KeyTable } from './key-table.js';
 import type { Scanner } from './scanner.js';
+import { countBytesBeforeMark, markSpecialBytes } from './special-bytes.js';
 
-/** A longer gap is not remembered. */
 const enum Gap {
+  /** A longer one is not remembered. */
   MAX_WORDS = 16,
+  HASH_BITS = 11,
+}
+
+/** A key has two gaps that lead to it, since the first in an object has no comma. */
+const gapTo = (key: number, isFirst: boolean): number => 2 * (key - END_OF_OBJECT) + (isFirst ? 1 : 0);
+
+/** Of the name in the gap at `start`, if it is spelled as usual. Nothing but speed depends on it. */
+function hashOfNameAt(view: DataView, start: number): number {
+  const lead = view.getUint8(start);
+  const quoteAt = lead !== Ascii.COMMA ? start : start + (view.getUint8(start + 1) === Ascii.SPACE ? 2 : 1);
+  if (view.getUint8(quoteAt) !== Ascii.QUOTE) return 0;
+  for (let at = quoteAt + 1, hash = 1; ; at += 4) {
+    const word = view.getInt32(at, true);
+    const marks = markSpecialBytes(word);
+    const part = marks === 0 ? word : word & ((1 << (8 * countBytesBeforeMark(marks))) - 1);
+    hash = Math.imul(hash ^ (hash >>> 15) ^ part, 0x9e3779b1);
+    if (marks !== 0) return hash >>> (32 - Gap.HASH_BITS);
+  }
 }
 
 /**
  * Moves from one value of an object to the next.
  *
  * A sender writes its keys in the same order and with the same spacing each time, though rarely in the order of the
- * table. So for each key this remembers the gap after its value, such as `, "name": ` or `}`, and the key that the gap
- * leads to. When the same bytes come again, comparing them is all the parsing that they need.
+ * table. So this remembers the gap that leads to each key, such as `, "name": ` or `}`, and which key came after which.
+ * When the same bytes come again, comparing them is all the parsing that they need. When the order is another, a hash
+ * of the name tells which gap to compare.
  */
 export class KeyPredictor {
-  /** All by the number of the key before the gap. A length of 0 is no gap yet. */
+  /** By the number of a key: the key that followed it last, and the gap between them. */
   readonly successors: Int32Array;
+  private readonly nextGaps: Int32Array;
+  private readonly keysByHash = new Int32Array(1 << Gap.HASH_BITS).fill(END_OF_OBJECT);
+  /** By the number of a gap. A length of 0 is no gap yet. */
   private readonly lengths: Int32Array;
   private readonly words: Int32Array;
   /** The bytes of the last word that belong to the gap. */
@@ -25,41 +49,59 @@ export class KeyPredictor {
     private readonly scanner: Scanner,
     private readonly keys: KeyTable,
   ) {
-    this.successors = new Int32Array(keys.capacity);
-    this.lengths = new Int32Array(keys.capacity);
-    this.words = new Int32Array(keys.capacity * Gap.MAX_WORDS);
-    this.lastMasks = new Int32Array(keys.capacity);
+    const gapCount = gapTo(keys.capacity, false);
+    this.successors = new Int32Array(keys.capacity).fill(END_OF_OBJECT);
+    this.nextGaps = this.successors.map((successor, key) => gapTo(successor, key === keys.beforeFirst));
+    this.lengths = new Int32Array(gapCount);
+    this.words = new Int32Array(gapCount * Gap.MAX_WORDS);
+    this.lastMasks = new Int32Array(gapCount);
   }
 
   /** Gives the position after the gap that follows `key`, which then leads to `successors[key]`. */
   pass(key: number, view: DataView, start: number): number {
+    const length = this.lengthIfAt(this.nextGaps[key], view, start);
+    return length > 0 ? start + length : this.passUnexpected(key, view, start);
+  }
+
+  private lengthIfAt(gap: number, view: DataView, start: number): number {
     const { words } = this;
-    const length = this.lengths[key];
+    const length = this.lengths[gap];
     const lastWordAt = start + ((length - 1) & ~3);
-    let word = key * Gap.MAX_WORDS;
+    let word = gap * Gap.MAX_WORDS;
     let at = start;
     // No gap holds a zero, so the comparison fails at the end of the message.
     while (at < lastWordAt && view.getInt32(at, true) === words[word]) {
       at += 4;
       word++;
     }
-    const isSame = at === lastWordAt && ((view.getInt32(at, true) ^ words[word]) & this.lastMasks[key]) === 0;
-    return isSame ? start + length : this.parseAndRemember(key, start);
+    return at === lastWordAt && ((view.getInt32(at, true) ^ words[word]) & this.lastMasks[gap]) === 0 ? length : 0;
   }
 
-  private parseAndRemember(key: number, start: number): number {
-    const { scanner } = this;
-    scanner.at = start;
-    this.successors[key] = this.keys.readNext(key);
-
-    const length = scanner.at - start;
-    const isKept = length <= 4 * Gap.MAX_WORDS && !holdsZero(scanner.bytes, start, scanner.at);
-    this.lengths[key] = isKept ? length : 0;
-    this.lastMasks[key] = -1 >>> (8 * (-length & 3));
-    for (let word = 0; isKept && 4 * word < length; word++) {
-      this.words[key * Gap.MAX_WORDS + word] = scanner.view.getInt32(start + 4 * word, true);
+  private passUnexpected(key: number, view: DataView, start: number): number {
+    const isFirst = key === this.keys.beforeFirst;
+    const hash = hashOfNameAt(view, start);
+    let successor = this.keysByHash[hash];
+    let length = this.lengthIfAt(gapTo(successor, isFirst), view, start);
+    if (length === 0) {
+      this.scanner.at = start;
+      successor = this.keys.readNext(key);
+      length = this.scanner.at - start;
+      this.keysByHash[hash] = successor;
+      this.remember(gapTo(successor, isFirst), start, length);
     }
-    return scanner.at;
+    this.successors[key] = successor;
+    this.nextGaps[key] = gapTo(successor, isFirst);
+    return start + length;
+  }
+
+  private remember(gap: number, start: number, length: number): void {
+    const { bytes, view } = this.scanner;
+    const isKept = length <= 4 * Gap.MAX_WORDS && !holdsZero(bytes, start, start + length);
+    this.lengths[gap] = isKept ? length : 0;
+    this.lastMasks[gap] = -1 >>> (8 * (-length & 3));
+    for (let word = 0; isKept && 4 * word < length; word++) {
+      this.words[gap * Gap.MAX_WORDS + word] = view.getInt32(start + 4 * word, true);
+    }
   }
 }
 

@@ -1,9 +1,11 @@
 // The usual spellings of strings and of values that are passed over. As in text/quick-numbers.ts, each function gives
 // the position after the value, or Quick.NOT.
 import type { SpanVector } from '../../batch/scalar-vectors.js';
+import { sequenceLengthAt, usualSequenceLengthIn } from '../../types/utf8.js';
 import { Ascii, Word } from '../text/ascii.js';
 import { Quick, QuickFractions } from '../text/quick-numbers.js';
 import { countBytesBeforeMark, markSpecialBytes } from './special-bytes.js';
+import { escapeLengthAt } from './unescape.js';
 
 /** Gives the position after a string of plain ASCII. */
 export function quickSkipText(view: DataView, start: number): number {
@@ -22,6 +24,37 @@ export function quickText(view: DataView, start: number, vector: SpanVector, ind
   return after;
 }
 
+/** Passes the bytes of a string that stand for themselves, also most of those beyond ASCII. */
+export function endOfVerbatimText(view: DataView, start: number): number {
+  for (let at = start; ;) {
+    const marks = markSpecialBytes(view.getInt32(at, true));
+    if (marks === 0) {
+      at += 4;
+      continue;
+    }
+    at += countBytesBeforeMark(marks);
+    const length = usualSequenceLengthIn(view.getInt32(at, true));
+    if (length === 0) return at;
+    at += length;
+  }
+}
+
+/** Goes on in a string from any character, and gives the position after it. */
+export function skipRichText(bytes: Uint8Array, view: DataView, start: number): number {
+  for (let at = endOfVerbatimText(view, start); ;) {
+    const byte = bytes[at];
+    if (byte === Ascii.QUOTE) return at + 1;
+    const length = byte === Ascii.BACKSLASH ? escapeLengthAt(bytes, at) : sequenceLengthAt(bytes, at);
+    if (length === 0) return Quick.NOT;
+    at = endOfVerbatimText(view, at + length);
+  }
+}
+
+function skipText(bytes: Uint8Array, view: DataView, start: number): number {
+  const after = quickSkipText(view, start);
+  return after === Quick.NOT && bytes[start] === Ascii.QUOTE ? skipRichText(bytes, view, start + 1) : after;
+}
+
 const enum Depth {
   /** The scanner counts the levels of anything deeper. */
   MAX_QUICK = 16,
@@ -29,10 +62,10 @@ const enum Depth {
 
 const numbers = new QuickFractions();
 
-/** Any value of plain strings and short numbers, with no white space but one space after a colon or a comma. */
+/** Any value whose numbers are short, with no white space but one space after a colon or a comma. */
 export function quickSkip(bytes: Uint8Array, view: DataView, at: number, depth: number): number {
   const byte = bytes[at];
-  if (byte === Ascii.QUOTE) return quickSkipText(view, at);
+  if (byte === Ascii.QUOTE) return skipText(bytes, view, at);
   if (byte <= Ascii.NINE) return numbers.scan(bytes, at);
   if (byte === Ascii.OPEN_BRACE || byte === Ascii.OPEN_BRACKET) return skipItems(bytes, view, at, depth + 1);
   const word = view.getInt32(at, true);
@@ -49,7 +82,7 @@ function skipItems(bytes: Uint8Array, view: DataView, start: number, depth: numb
   if (bytes[start + 1] === close) return start + 2;
   for (let at = start + 1; ; at = pastSpace(bytes, at + 1)) {
     if (isObject) {
-      at = quickSkipText(view, at);
+      at = skipText(bytes, view, at);
       if (at === Quick.NOT || bytes[at] !== Ascii.COLON) return Quick.NOT;
       at = pastSpace(bytes, at + 1);
     }

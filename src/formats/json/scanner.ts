@@ -4,8 +4,9 @@ import { MAX_NUMBER_LENGTH } from '../../types/decimal.js';
 import { sequenceLengthAt } from '../../types/utf8.js';
 import { Ascii, Word, hasBytesAt } from '../text/ascii.js';
 import { notUtf8 } from '../text/byte-order-mark.js';
+import { endOfVerbatimText } from './quick-values.js';
 import { countBytesBeforeMark, markSpecialBytes } from './special-bytes.js';
-import { escapeLengthAt, unescapeInto } from './unescape.js';
+import { checkAndUnescape, escapeLengthAt } from './unescape.js';
 
 /** The message is not JSON. Unlike a value that does not suit its column, this leaves nothing to go on with. */
 export class JsonSyntaxError extends DataError {}
@@ -22,8 +23,11 @@ const NON_FINITE_NUMBERS = ['NaN', 'Infinity', '-Infinity'].map((name) => Buffer
 export class Scanner {
   bytes: Buffer;
   view: DataView;
+  start = 0;
   at = 0;
   end = 0;
+  /** Counts the calls of `open`. */
+  messageNumber = 0;
 
   /** The last string read, without its quotes and escapes, as a span of the heap. */
   textStart = 0;
@@ -36,9 +40,7 @@ export class Scanner {
   isNegative = false;
   hasExponent = false;
 
-  private start = 0;
   private byteAfterEnd = 0;
-  private hasEscapes = false;
   private isUtf8 = true;
 
   constructor(readonly heap: Heap) {
@@ -52,6 +54,7 @@ export class Scanner {
     this.view = this.heap.view;
     this.at = this.start = start;
     this.end = end;
+    this.messageNumber++;
     this.byteAfterEnd = this.bytes[end];
     this.bytes[end] = 0;
   }
@@ -132,13 +135,16 @@ export class Scanner {
 
   /** The cursor is at the opening quote. */
   readString(): void {
-    this.skipString();
-    if (this.hasEscapes) {
-      const start = this.heap.length;
-      unescapeInto(this.heap, this.bytes, this.textStart, this.textEnd);
-      this.textStart = start;
-      this.textEnd = this.heap.length;
-    }
+    const { heap, bytes, view } = this;
+    const start = this.at + 1;
+    const stop = endOfVerbatimText(view, start);
+    const isVerbatim = bytes[stop] === Ascii.QUOTE;
+    this.textStart = isVerbatim ? start : heap.length;
+    const close = isVerbatim ? stop : checkAndUnescape(heap, bytes, view, start, this.end);
+    // Skipping it finds what is wrong, and throws.
+    if (close < 0) return this.skipString();
+    this.textEnd = isVerbatim ? stop : heap.length;
+    this.at = close + 1;
   }
 
   /** Reads a member's name and the colon after it. */
@@ -256,7 +262,6 @@ export class Scanner {
     const { bytes, view } = this;
     let at = this.at + 1;
     this.textStart = at;
-    this.hasEscapes = false;
     this.isUtf8 = true;
     for (;;) {
       const marks = markSpecialBytes(view.getInt32(at, true));
@@ -277,7 +282,6 @@ export class Scanner {
     if (bytes[start] === Ascii.BACKSLASH) {
       const length = escapeLengthAt(bytes, start);
       if (length === 0) throw this.syntaxError('an unknown escape', start);
-      this.hasEscapes = true;
       return start + length;
     }
     if (start >= this.end) throw this.syntaxError('a string is never closed', this.textStart - 1);

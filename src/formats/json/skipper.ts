@@ -2,12 +2,20 @@ import { Ascii } from '../text/ascii.js';
 import { Quick } from '../text/quick-numbers.js';
 import { quickSkip } from './quick-values.js';
 import type { Scanner } from './scanner.js';
+import { hasCopyOf, skipWithSimd } from './simd-skip.js';
 
 const enum Remembered {
   MIN_BYTES = 64,
   MAX_BYTES = 1 << 16,
   /** A value that always changes is thus copied only now and then. */
   MISSES_BEFORE_RENEWAL = 100,
+  /** After so many in a row, it is not compared until then. */
+  MISSES_BEFORE_PAUSE = 8,
+}
+
+const enum Simd {
+  /** A shorter value does not repay the copy of its message. */
+  MIN_BYTES = 96,
 }
 
 interface KnownValue {
@@ -15,6 +23,7 @@ interface KnownValue {
   /** Reading a view's own length is a call. */
   readonly length: number;
   misses: number;
+  missesInARow: number;
 }
 
 const isDigit = (byte: number): boolean => byte >= Ascii.ZERO && byte <= Ascii.NINE;
@@ -26,12 +35,15 @@ const isDigit = (byte: number): boolean => byte >= Ascii.ZERO && byte <= Ascii.N
  */
 export class Skipper {
   private readonly known: (KnownValue | undefined)[];
+  /** Of each key's last object or array that was parsed. */
+  private readonly lengths: Int32Array;
 
   constructor(
     private readonly scanner: Scanner,
     keyCount: number,
   ) {
     this.known = new Array<KnownValue | undefined>(keyCount).fill(undefined);
+    this.lengths = new Int32Array(keyCount);
   }
 
   /** Gives the position after the value of the key with this number. */
@@ -39,10 +51,20 @@ export class Skipper {
     const byte = this.scanner.bytes[start];
     if (byte !== Ascii.OPEN_BRACE && byte !== Ascii.OPEN_BRACKET) return this.parse(start);
     const known = this.known[key];
-    if (known !== undefined && this.isAt(start, known)) return start + known.length;
-    const end = this.parse(start);
+    if (known !== undefined && known.missesInARow < Remembered.MISSES_BEFORE_PAUSE) {
+      known.missesInARow = this.isAt(start, known) ? 0 : known.missesInARow + 1;
+      if (known.missesInARow === 0) return start + known.length;
+    }
+    const isWorthSimd = this.lengths[key] >= Simd.MIN_BYTES || hasCopyOf(this.scanner);
+    const end = isWorthSimd ? this.parseWithSimd(start) : this.parse(start);
+    this.lengths[key] = end - start;
     if (known === undefined || ++known.misses >= Remembered.MISSES_BEFORE_RENEWAL) this.remember(key, start, end);
     return end;
+  }
+
+  private parseWithSimd(start: number): number {
+    const after = skipWithSimd(this.scanner, start);
+    return after === Quick.NOT ? this.parse(start) : after;
   }
 
   private parse(start: number): number {
@@ -57,18 +79,19 @@ export class Skipper {
   private isAt(start: number, { view: value, length }: KnownValue): boolean {
     const { view, end } = this.scanner;
     if (start + length > end) return false;
-    for (let next = 0; next < length; next += 4) {
-      const at = Math.min(next, length - 4);
-      const isSame = view.getInt32(start + at, true) === value.getInt32(at, true);
+    for (let next = 0; next < length; next += 8) {
+      const at = Math.min(next, length - 8);
+      // Doubles compare eight bytes at once. Equal ones have equal bits, but for the zeros, and none is remembered.
+      const isSame = view.getFloat64(start + at, true) === value.getFloat64(at, true);
       if (!isSame && !this.differsInDigits(start, value, at)) return false;
     }
     return true;
   }
 
-  /** Judges one word. JSON stays JSON when one digit replaces another, unless that makes a leading zero. */
+  /** Judges eight bytes. JSON stays JSON when one digit replaces another, unless that makes a leading zero. */
   private differsInDigits(start: number, value: DataView, wordAt: number): boolean {
     const { bytes } = this.scanner;
-    for (let at = wordAt; at < wordAt + 4; at++) {
+    for (let at = wordAt; at < wordAt + 8; at++) {
       const byte = bytes[start + at];
       if (byte === value.getUint8(at)) continue;
       if (!isDigit(byte) || !isDigit(value.getUint8(at))) return false;
@@ -79,10 +102,8 @@ export class Skipper {
 
   private remember(key: number, start: number, end: number): void {
     if (end - start < Remembered.MIN_BYTES || end - start > Remembered.MAX_BYTES) return;
-    this.known[key] = {
-      view: new DataView(this.scanner.heap.copyOf(start, end).buffer),
-      length: end - start,
-      misses: 0,
-    };
+    const bytes = this.scanner.heap.copyOf(start, end);
+    const value = { view: new DataView(bytes.buffer), length: end - start, misses: 0, missesInARow: 0 };
+    if (!bytes.includes(0)) this.known[key] = value;
   }
 }

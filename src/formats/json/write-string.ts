@@ -1,5 +1,11 @@
 import type { ByteWriter } from '../../batch/byte-writer.js';
-import { codePointAt, encodeCodePoint, isSurrogate, sequenceLengthAt } from '../../types/utf8.js';
+import {
+  codePointAt,
+  encodeCodePoint,
+  isSurrogate,
+  sequenceLengthAt,
+  usualSequenceLengthIn,
+} from '../../types/utf8.js';
 import { Ascii } from '../text/ascii.js';
 import { countBytesBeforeMark, markSpecialBytes } from './special-bytes.js';
 import { SHORT_ESCAPES } from './unescape.js';
@@ -22,16 +28,11 @@ function writeUnicodeEscape(out: ByteWriter, unit: number): void {
   for (let shift = 12; shift >= 0; shift -= 4) bytes[out.length++] = HEX_DIGITS[(unit >> shift) & 0xf];
 }
 
-/** Writes the character at `at`, which is not plain ASCII, and gives its length. */
-function writeSpecial(out: ByteWriter, bytes: Uint8Array, at: number, end: number, escapesSurrogates: boolean): number {
+/** Writes the character at which `copyUsualRun` has stopped, and gives its length. */
+function writeUnusual(out: ByteWriter, bytes: Uint8Array, at: number, end: number, escapesSurrogates: boolean): number {
   const byte = bytes[at];
   if (byte < 0x80) {
-    if (ESCAPE_LETTERS[byte] === 0) {
-      writeUnicodeEscape(out, byte);
-    } else {
-      out.bytes[out.length++] = Ascii.BACKSLASH;
-      out.bytes[out.length++] = ESCAPE_LETTERS[byte];
-    }
+    writeUnicodeEscape(out, byte);
     return 1;
   }
 
@@ -62,13 +63,47 @@ export function writeString(
 ): void {
   out.reserve(end - start + 2);
   out.bytes[out.length++] = Ascii.QUOTE;
-  let from = copyPlainRun(out, source.view, start, end);
-  while (from < end) {
-    out.reserve(end - from + MAX_CHARACTER_BYTES);
-    from += writeSpecial(out, source.bytes, from, end, escapesSurrogates);
-    from = copyPlainRun(out, source.view, from, end);
-  }
+  const from = copyPlainRun(out, source.view, start, end);
+  if (from < end) writeRest(out, source, from, end, escapesSurrogates);
   out.bytes[out.length++] = Ascii.QUOTE;
+}
+
+function writeRest(out: ByteWriter, source: ByteWriter, start: number, end: number, escapesSurrogates: boolean): void {
+  for (let from = start; from < end;) {
+    out.reserve(2 * (end - from) + MAX_CHARACTER_BYTES);
+    from = copyUsualRun(out, source.view, from, end);
+    if (from < end) from += writeUnusual(out, source.bytes, from, end, escapesSurrogates);
+  }
+}
+
+/** Writes up to the first character that may need a `\u` escape or a repair, and gives its position. */
+function copyUsualRun(out: ByteWriter, source: DataView, start: number, end: number): number {
+  const target = out.view;
+  let shift = out.length - start;
+  let at = start;
+  while (at < end) {
+    const word = source.getInt32(at, true);
+    target.setInt32(at + shift, word, true);
+    const marks = markSpecialBytes(word);
+    if (marks === 0) {
+      at += 4;
+    } else if ((marks & 0x80) === 0) {
+      at += countBytesBeforeMark(marks);
+    } else if ((word & 0x80) !== 0) {
+      const length = usualSequenceLengthIn(word);
+      if (length === 0 || at + length > end) break;
+      at += length;
+    } else {
+      const letter = ESCAPE_LETTERS[word & 0x7f];
+      if (letter === 0) break;
+      target.setUint16(at + shift, Ascii.BACKSLASH | (letter << 8), true);
+      at++;
+      shift++;
+    }
+  }
+  const stop = at < end ? at : end;
+  out.length = stop + shift;
+  return stop;
 }
 
 /** Copies up to the first byte that needs a look, and gives its position. */
