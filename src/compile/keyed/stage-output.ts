@@ -20,6 +20,14 @@ const ORDER_BASE = 128;
 const MAX_TESTS_PER_BATCH = 4 * BATCH_ROWS;
 const MAX_HEAP_BYTES = 1 << 20;
 
+/** An input's row that was put into the heap last. A join emits the pair that it has just tested, and one row often. */
+interface LoadedRow {
+  row: StoredRow | undefined;
+  start: number;
+  /** Where in the batch its columns were set last. */
+  index: number;
+}
+
 /** Gathers an operator's rows into a column batch, and runs what comes after the stage on it. */
 export class StageOutput implements Output {
   /** The key at hand. */
@@ -32,6 +40,7 @@ export class StageOutput implements Output {
   private readonly columns: readonly Vector[];
   private readonly inputColumns: readonly (readonly Vector[])[];
   private readonly inputReaders: readonly RowReader[];
+  private readonly loadedRows: readonly LoadedRow[];
   private readonly readKey: RowReader;
   private readonly passes: ((row: number) => boolean) | undefined;
   private readonly stages: readonly Stage[];
@@ -51,6 +60,7 @@ export class StageOutput implements Output {
     this.columns = columns;
     this.inputColumns = plan.inputs.map(({ rowColumns }) => pick(rowColumns));
     this.inputReaders = this.inputColumns.map((vectors) => rowReader(vectors, heap));
+    this.loadedRows = plan.inputs.map(() => ({ row: undefined, start: 0, index: 0 }));
     this.readKey = rowReader(pick(plan.keyColumns), heap);
     this.passes = plan.condition && compileTest(plan.condition, batch, environment);
     this.stages = consume(batch);
@@ -65,6 +75,7 @@ export class StageOutput implements Output {
   startTask(): void {
     this.heap.loadInput(new Uint8Array(0));
     this.heapStart = this.heap.length;
+    this.forgetLoadedRows();
   }
 
   /** What follows is caused by a row or a timer of this key and order. */
@@ -75,8 +86,18 @@ export class StageOutput implements Output {
   }
 
   setRow(input: number, row: StoredRow | undefined): void {
-    if (row !== undefined) this.inputReaders[input](loadRow(this.heap, row), this.rows.count);
-    else for (const column of this.inputColumns[input]) column.setNull(this.rows.count);
+    const loaded = this.loadedRows[input];
+    const index = this.rows.count;
+    if (row === undefined) {
+      for (const column of this.inputColumns[input]) column.setNull(index);
+    } else if (row !== loaded.row) {
+      loaded.start = loadRow(this.heap, row);
+      this.inputReaders[input](loaded.start, index);
+    } else if (index !== loaded.index) {
+      this.inputReaders[input](loaded.start, index);
+    }
+    loaded.row = row;
+    loaded.index = index;
   }
 
   setKey(): void {
@@ -112,6 +133,11 @@ export class StageOutput implements Output {
     this.testCount = 0;
     this.flushCount++;
     this.heap.clearArena();
+    this.forgetLoadedRows();
     for (const column of this.columns) column.reset();
+  }
+
+  private forgetLoadedRows(): void {
+    for (const loaded of this.loadedRows) loaded.row = undefined;
   }
 }

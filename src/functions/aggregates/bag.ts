@@ -80,14 +80,6 @@ export function bagForm(tokens: Tokens): Form<Bag> {
   };
 }
 
-/** Only the values, for a bag from which none is taken. A repeat then changes no stored byte. */
-export function setForm(tokens: Tokens): Form<Bag> {
-  return {
-    store: (bag) => Array.from(bag.keys(), (token) => VALUE.store(tokens.valueOf(token))),
-    load: (stored) => new Map(loadList(stored).map((value) => [tokens.of(VALUE.load(value) as Value), 1])),
-  };
-}
-
 /** The parts of an aggregator whose accumulator is a bag. */
 export function bagging(tokens: Tokens) {
   return {

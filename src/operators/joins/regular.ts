@@ -57,7 +57,7 @@ export class RegularJoin implements KeyedOperator<Sides> {
             row,
             identity: identity === null ? row : ROW.load(identity),
             matchCount: loadNumber(matchCount),
-            expiresMs: ttlMs === 0 ? Infinity : loadNumber(cameMs ?? this.context.clockMs) + ttlMs,
+            expiresMs: ttlMs === 0 ? 0 : loadNumber(cameMs ?? this.context.clockMs) + ttlMs,
           };
         }),
     };
@@ -71,7 +71,7 @@ export class RegularJoin implements KeyedOperator<Sides> {
     if (identity !== undefined)
       this.remove(sides, row, kind === ChangeKind.INSERT ? ChangeKind.DELETE : ChangeKind.UPDATE_BEFORE);
 
-    const expiresMs = this.ttlsMs[side] === 0 ? Infinity : context.clockMs + this.ttlsMs[side];
+    const expiresMs = this.ttlsMs[side] === 0 ? 0 : context.clockMs + this.ttlsMs[side];
     const stored = row.stored();
     const added: Kept = { row: stored, identity: identity ?? stored, matchCount: 0, expiresMs };
     for (const other of rowsOf(sides[otherSide(side)])) {

@@ -6,7 +6,7 @@ export interface Kept {
   /** The row itself, if nothing shorter tells it from others. */
   readonly identity: StoredRow;
   matchCount: number;
-  /** Infinity without a time to live. */
+  /** 0 without a time to live. Infinity would cost every row a number on the heap. */
   readonly expiresMs: number;
 }
 

@@ -27,6 +27,7 @@ function sizeOf(value: unknown): number {
   if (typeof value !== 'object' || value === null) return 0;
   if (value instanceof Map)
     return sizeOfMembers(value, value.size, ([key, item]) => MAP_ENTRY_BYTES + sizeOf(key) + sizeOf(item));
+  if (value instanceof Set) return sizeOfMembers(value, value.size, (member) => MAP_ENTRY_BYTES + sizeOf(member));
   const members: unknown[] = Array.isArray(value) ? value : Object.values(value);
   return 2 * HEADER_BYTES + sizeOfMembers(members, members.length, (member) => WORD_BYTES + sizeOf(member));
 }
