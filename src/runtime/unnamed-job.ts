@@ -3,7 +3,7 @@ import { Endpoints } from './endpoints.js';
 import { RunLoop } from './run-loop.js';
 import type { Runner, Surroundings } from './runner.js';
 
-const COMMIT_INTERVAL_MS = 1000;
+const MIN_COMMIT_INTERVAL_MS = 10;
 
 /** A job that keeps nothing of its own in Kafka. It starts where its script says, and ends at any fault. */
 export class UnnamedJob implements Runner {
@@ -23,18 +23,18 @@ export class UnnamedJob implements Runner {
     const { around, endpoints } = this;
     // The workers start while the clients connect.
     const pool = around.openPool(around.cutOverMs);
-    let commits: NodeJS.Timeout | undefined;
+    let commits: NodeJS.Timeout[] = [];
     try {
       await endpoints.open(around);
       this.tellWhatARestartLoses();
       if (this.isStopping) return;
       const { sources, sinks } = endpoints;
       this.loop = new RunLoop({ ...around, plan: around.plan.work, sources, sinks, pool });
-      commits = setInterval(() => sources.forEach((source) => void source.commit()), COMMIT_INTERVAL_MS);
+      commits = this.startCommits();
       around.stats.phase = 'running';
       await this.loop.run();
     } finally {
-      clearInterval(commits);
+      commits.forEach(clearInterval);
       await Promise.all([endpoints.closeSources(), endpoints.closeSinks(), pool.close()]);
     }
   }
@@ -42,6 +42,14 @@ export class UnnamedJob implements Runner {
   stop(): void {
     this.isStopping = true;
     this.loop?.stop();
+  }
+
+  private startCommits(): NodeJS.Timeout[] {
+    return this.around.plan.sourceEndpoints.flatMap((endpoint, index) => {
+      if (endpoint.kind !== 'kafka') return [];
+      const source = this.sources[index];
+      return setInterval(() => void source.commit(), Math.max(endpoint.commitIntervalMs, MIN_COMMIT_INTERVAL_MS));
+    });
   }
 
   private tellWhatARestartLoses(): void {

@@ -30,6 +30,23 @@ test('latest-offset reads only what comes later, and commits while it runs', asy
   assert.is((await run.signal('SIGINT')).status, 0);
 });
 
+test('auto.commit.interval.ms says when offsets are committed, and a job that stops commits them anyway', async () => {
+  const [seldom, often] = [await copyJob(), await copyJob()];
+  async function copyAll(job, intervalMs) {
+    await job.cluster.write(job.input, numbered(0, 3));
+    const run = start(job.script({ source: { 'properties.auto.commit.interval.ms': intervalMs } }));
+    await run.until('it has copied all', async () => (await job.outputIds()).length === 3);
+    return run;
+  }
+  const slow = await copyAll(seldom, 3_600_000);
+  // With its default, the other has by then waited longer than the first would have.
+  const usual = await copyAll(often, undefined);
+  await usual.until('it has committed', async () => (await often.committed())[0] === 3);
+  assert.equal(await seldom.committed(), [null]);
+  await Promise.all([slow.signal('SIGINT'), usual.signal('SIGINT')]);
+  assert.equal(await seldom.committed(), [3]);
+});
+
 test('a bounded job ends on empty partitions and on a transaction marker, and commits past the marker', async () => {
   const job = await copyJob({ partitions: 2 });
   await job.cluster.write(job.input, numbered(0, 3), { transaction: 'commit' });

@@ -104,7 +104,7 @@ function settleGroup(table: TableRequest, start: OffsetChoice, stop: OffsetChoic
   }
   const chosenReset = writtenReset && properties['auto.offset.reset'];
   const commitsOffsets = groupId !== undefined && properties['commit.offsets.on.checkpoint'];
-  return { groupId, reset, chosenReset, commitsOffsets };
+  return { groupId, reset, chosenReset, commitsOffsets, commitIntervalMs: properties['auto.commit.interval.ms'] };
 }
 
 function watermarkOptions(table: TableRequest, options: SharedValues): WatermarkOptions {

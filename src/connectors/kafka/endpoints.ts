@@ -41,6 +41,7 @@ export interface WatermarkOptions {
 export interface KafkaSourceEndpoint extends KafkaEndpoint, RateLimited {
   readonly groupId: string | undefined;
   readonly commitsOffsets: boolean;
+  readonly commitIntervalMs: number;
   readonly start: OffsetChoice;
   readonly stop: OffsetChoice | undefined;
   readonly reset: OffsetReset;

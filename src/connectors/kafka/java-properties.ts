@@ -123,7 +123,6 @@ export const REFUSED_PRODUCER_PROPERTIES: ReadonlyMap<string, RefusedProperty> =
 
 /** Java or Flink has these, and nothing here answers to them. None changes which records are read or written. */
 export const PROPERTIES_WITHOUT_EQUIVALENT = [
-  'auto.commit.interval.ms',
   'auto.include.jmx.reporter',
   'client.id.prefix',
   'config.providers',

@@ -18,6 +18,11 @@ export const ownProperties = {
     takes: flag,
     default: 'true',
   },
+  'auto.commit.interval.ms': {
+    doc: 'How often a job without a name commits it, but at most every 10 ms. A named job does so at each checkpoint.',
+    takes: integer(0, 2 ** 31 - 1),
+    default: '1000',
+  },
   'buffer.memory': {
     doc: "The job's budget of bytes in flight. The largest of its sinks' counts; without any it is 16 MiB.",
     takes: integer(1),

@@ -37,6 +37,7 @@ function open({ topic, client, table, log }: SampleRequest, start: OffsetChoice)
     topicPattern: undefined,
     groupId: undefined,
     commitsOffsets: false,
+    commitIntervalMs: 0,
     start,
     stop: { mode: 'latest-offset' },
     reset: 'earliest',
