@@ -58,8 +58,8 @@ parity: build ## Compare with real Flink; ONLY=regex picks scripts, 'moves' or '
 BENCH_FLAGS = $(if $(WORKLOAD),--workload '$(WORKLOAD)') $(if $(RECORDS),--records '$(RECORDS)') \
 	$(if $(PARALLELISM),--parallelism '$(PARALLELISM)') $(if $(BROKER),--broker '$(BROKER)')
 
-bench: build ## Compare Kafka jobs with Flink and others; WORKLOAD=json,nexmark RECORDS=5000000 ROUNDS=3 PARALLELISM=1,2
-	node bench/end-to-end.js $(BENCH_FLAGS) $(if $(ROUNDS),--rounds '$(ROUNDS)')
+bench: build ## Compare Kafka jobs with Flink and others; WORKLOAD=json,nexmark RECORDS=5000000 ROUNDS=3 SECONDS_EACH=60 PARALLELISM=1,2
+	node bench/end-to-end.js $(BENCH_FLAGS) $(if $(ROUNDS),--rounds '$(ROUNDS)') $(if $(SECONDS_EACH),--seconds '$(SECONDS_EACH)')
 	$(if $(WORKLOAD),,node bench/state.js && node bench/codec.js)
 
 bench-check: build ## Check that Flink writes the same for each workload; WORKLOAD=nexmark RECORDS=120000

@@ -35,12 +35,16 @@ function besideFlink(result, figure) {
   ];
 }
 
+/** How many runs give this figure. */
+const roundsOf = (result, figure, engine) => String(figureOf(result, figure, engine)?.count ?? '');
+
 function speedTable(results) {
   const rows = among(RACES, results).map((workload) => {
     const result = results[workload.name];
-    return [code(workload.name), ...besideFlink(result, 'recordsPerCpuSecond'), remarksOn(workload, result)];
+    const figures = [...besideFlink(result, 'recordsPerCpuSecond'), roundsOf(result, 'recordsPerCpuSecond')];
+    return [code(workload.name), ...figures, remarksOn(workload, result)];
   });
-  return table(['records per CPU-second', 'Millrace', 'Flink', 'ratio', 'remarks'], rows);
+  return table(['records per CPU-second', 'Millrace', 'Flink', 'ratio', 'rounds', 'remarks'], rows);
 }
 
 /** Only the medians, to keep it narrow. */
@@ -62,8 +66,12 @@ function runsTable(heading, rows, figures) {
     figures.map((figure) => showSummary(figureOf(result, figure, engine), FIGURES[figure].show));
   const measured = rows.filter(([, result, engine = MILLRACE.name]) => result?.runs[engine] !== undefined);
   return table(
-    [heading, ...figures.map(titleOf)],
-    measured.map(([label, result, engine]) => [label, ...cellsOf(result, engine)]),
+    [heading, ...figures.map(titleOf), 'rounds'],
+    measured.map(([label, result, engine]) => [
+      label,
+      ...cellsOf(result, engine),
+      roundsOf(result, figures[0], engine),
+    ]),
   );
 }
 

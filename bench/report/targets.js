@@ -1,5 +1,5 @@
 // What Millrace aims at, and how far some results meet it.
-import { C_LOOP, MILLRACE, STREAMS, isFlink } from '../engines.js';
+import { C_LOOP, MILLRACE, NAMED_MILLRACE, STREAMS, isFlink } from '../engines.js';
 import { geometricMean, ratioOf } from '../statistics.js';
 import { GROUPS, RACES } from '../workloads.js';
 import { figureOf, ratioToFlink, showRatio } from './figures.js';
@@ -28,6 +28,7 @@ const across = (workloads, valueOf, combine) => (results) => {
 const least = (values) => Math.min(...values);
 const greatest = (values) => Math.max(...values);
 const toFlink = (figure) => (result) => ratioToFlink(result, figure)?.median;
+const showPercent = (percent) => `${percent.toFixed(1)}%`;
 const single = (summaryOf) => (results) => ({ value: summaryOf(results)?.median });
 
 const TARGETS = [
@@ -84,8 +85,14 @@ const TARGETS = [
   {
     title: "an idle job's share of a core",
     atMost: 1,
-    show: (percent) => `${percent.toFixed(1)}%`,
+    show: showPercent,
     measure: single(({ latency }) => figureOf(latency, 'idleCorePercent')),
+  },
+  {
+    title: 'the same, for a named job',
+    atMost: 1,
+    show: showPercent,
+    measure: single(({ latency }) => figureOf(latency, 'idleCorePercent', NAMED_MILLRACE.name)),
   },
 ];
 
