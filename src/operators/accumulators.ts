@@ -53,6 +53,7 @@ export function valuesBySlot(slots: Slots, placeOf: (call: number) => number | u
 /** The aggregate calls of an operator, over the groups that are its state. */
 export class Accumulators {
   readonly empty: () => Group;
+  readonly results: (group: Group) => Nullable[];
   private readonly aggregators: readonly Aggregator[];
   private readonly columns: readonly number[];
   private readonly addAll: Step;
@@ -70,6 +71,8 @@ export class Accumulators {
     this.aggregators = aggregators;
     this.columns = calls.map(({ column }) => column);
     this.empty = link(js`() => [${commaSeparated([js`0`, ...aggregators.map((one) => js`${one}.empty()`)])}]`);
+    const results = aggregators.map((one, index) => js`${one}.result(group[${index + 1}])`);
+    this.results = link(js`(group) => [${commaSeparated(results)}]`);
     this.addAll = steps(js`add`);
     this.retractAll = steps(js`retract`);
   }
@@ -109,10 +112,6 @@ export class Accumulators {
     for (let index = 0; index < aggregators.length; index++) {
       group[index + 1] = aggregators[index].merge(group[index + 1], other[index + 1]);
     }
-  }
-
-  results(group: Group): Nullable[] {
-    return this.aggregators.map((aggregator, index) => aggregator.result(group[index + 1]));
   }
 
   setResults(out: Output, results: readonly Nullable[]): void {

@@ -1,13 +1,13 @@
 import { ChangeKind, isRemoval } from '../batch/column-batch.js';
 import { equalityOf } from '../functions/equality.js';
-import type { Aggregation } from '../plan/stage-plan.js';
+import type { OperatorPlan } from '../plan/stage-plan.js';
 import type { Nullable } from '../types/values.js';
 import { Accumulators, type Group } from './accumulators.js';
-import type { KeyedOperator, OperatorContext } from './operator.js';
+import type { InputRow, KeyedOperator, OperatorContext } from './operator.js';
 
 /** GROUP BY without a window: each row that changes its group's result updates it. */
 export function groupAggregate(
-  plan: Aggregation & { emitsBefore: boolean },
+  plan: OperatorPlan & { kind: 'aggregate' },
   context: OperatorContext,
 ): KeyedOperator<Group> {
   const { out } = context;
@@ -23,28 +23,33 @@ export function groupAggregate(
     out.emit(kind);
   }
 
-  return {
-    form: (slots) => accumulators.form(slots),
-    onRow(group, { kind, args }) {
-      if (group === undefined) {
-        // A row that was never added, or whose group has expired, leaves nothing to take back.
-        if (isRemoval(kind)) return undefined;
-        const first = accumulators.empty();
-        accumulators.add(first, args);
-        emit(ChangeKind.INSERT, accumulators.results(first));
-        return first;
-      }
+  function apply(kept: Group | undefined, { kind, args }: InputRow): Group | undefined {
+    // A row that was never added, or whose group has expired, leaves nothing to take back.
+    if (kept === undefined && isRemoval(kind)) return undefined;
+    const group = kept ?? accumulators.empty();
+    accumulators.change(group, kind, args);
+    return group[0] === 0 ? undefined : group;
+  }
 
-      const before = accumulators.results(group);
-      accumulators.change(group, kind, args);
-      if (group[0] === 0) {
-        emit(ChangeKind.DELETE, before);
-        return undefined;
-      }
-      const after = accumulators.results(group);
-      if (!isWorthSending(before, after)) return group;
+  function emitChange(before: Nullable[] | undefined, after: Nullable[] | undefined): void {
+    if (after === undefined) {
+      if (before !== undefined) emit(ChangeKind.DELETE, before);
+    } else if (before === undefined) {
+      emit(ChangeKind.INSERT, after);
+    } else if (isWorthSending(before, after)) {
       if (plan.emitsBefore) emit(ChangeKind.UPDATE_BEFORE, before);
       emit(ChangeKind.UPDATE_AFTER, after);
+    }
+  }
+
+  const { results } = accumulators;
+  return {
+    form: (slots) => accumulators.form(slots),
+    batching: plan.isBatched ? { resultOf: results, apply, emitChange } : undefined,
+    onRow(kept, row) {
+      const before = kept && results(kept);
+      const group = apply(kept, row);
+      emitChange(before, group && results(group));
       return group;
     },
   };

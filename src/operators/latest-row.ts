@@ -2,7 +2,8 @@
 import { ChangeKind, isRemoval } from '../batch/column-batch.js';
 import type { StoredRow } from '../batch/row-bytes.js';
 import { type Form, ROW, loadNumber, loadTuple } from '../batch/stored-forms.js';
-import { type KeyedOperator, type OperatorContext, emitRow } from './operator.js';
+import type { OperatorPlan } from '../plan/stage-plan.js';
+import { type InputRow, type KeyedOperator, type OperatorContext, emitRow } from './operator.js';
 
 function replacer(emitsBefore: boolean, { out }: OperatorContext) {
   return (before: StoredRow | undefined, after: StoredRow): void => {
@@ -95,20 +96,27 @@ function earliest(context: OperatorContext): KeyedOperator<Candidate | Sent> {
   };
 }
 
-function latest(emitsBefore: boolean, context: OperatorContext): KeyedOperator<Candidate> {
+type Deduplication = OperatorPlan & { kind: 'deduplicate' };
+
+function latest({ emitsBefore, isBatched }: Deduplication, context: OperatorContext): KeyedOperator<Candidate> {
   const replace = replacer(emitsBefore, context);
+  const apply = (kept: Candidate | undefined, row: InputRow): Candidate =>
+    kept !== undefined && row.timeMs < kept.timeMs ? kept : { timeMs: row.timeMs, row: row.stored() };
+  function emitChange(before: Candidate | undefined, after: Candidate): void {
+    if (after !== before) replace(before?.row, after.row);
+  }
   return {
     form: () => CANDIDATE,
+    batching: isBatched ? { resultOf: (kept) => kept, apply, emitChange } : undefined,
     onRow(kept, row) {
-      if (kept !== undefined && row.timeMs < kept.timeMs) return kept;
-      const stored = row.stored();
-      replace(kept?.row, stored);
-      return { timeMs: row.timeMs, row: stored };
+      const best = apply(kept, row);
+      emitChange(kept, best);
+      return best;
     },
   };
 }
 
-export function deduplicate(keeps: 'first' | 'last', emitsBefore: boolean, context: OperatorContext): KeyedOperator {
-  if (context.plan.time === 'event') return keeps === 'first' ? earliest(context) : latest(emitsBefore, context);
-  return keeps === 'first' ? firstToArrive(context) : normalize(emitsBefore, context);
+export function deduplicate(plan: Deduplication, context: OperatorContext): KeyedOperator {
+  if (context.plan.time === 'event') return plan.keeps === 'first' ? earliest(context) : latest(plan, context);
+  return plan.keeps === 'first' ? firstToArrive(context) : normalize(plan.emitsBefore, context);
 }

@@ -47,9 +47,19 @@ export interface OperatorContext {
  */
 export type Slots = readonly number[];
 
+/** For an operator whose result is one row for each key, so that several rows can be taken before it is told. */
+export interface Batching<State, Result = unknown> {
+  /** It must not change when the state does. */
+  resultOf(state: State): Result;
+  /** As `onRow`, but it emits nothing. */
+  apply(state: State | undefined, row: InputRow): State | undefined;
+  /** Undefined is no row. */
+  emitChange(before: Result | undefined, after: Result | undefined): void;
+}
+
 /**
  * What a keyed operator does for one key. It gets the key's state, may change it in place, and gives the state to keep,
- * or undefined to free the key. State is plain data: primitives, arrays, Maps and objects of them.
+ * or undefined to free the key. State is plain data: primitives, arrays, Maps, Sets and objects of them.
  */
 export interface KeyedOperator<State = unknown> {
   /**
@@ -57,6 +67,8 @@ export interface KeyedOperator<State = unknown> {
    * read their key's state.
    */
   readonly holds?: Readonly<{ input: number; retracts: boolean }>;
+  /** If there is one, rows go to it in mini-batches, and not to `onRow`. */
+  readonly batching?: Batching<State> | undefined;
   /** How a checkpoint holds a key's state. */
   form(slots: Slots): Form<State>;
   onRow(state: State | undefined, row: InputRow): State | undefined;

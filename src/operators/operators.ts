@@ -27,7 +27,7 @@ export function createOperator(context: OperatorContext): KeyedOperator {
     case 'sortByTime':
       return sortByTime(plan.order, context);
     case 'deduplicate':
-      return deduplicate(plan.keeps, plan.emitsBefore, context);
+      return deduplicate(plan, context);
     case 'topN':
       return topN(plan, context);
     case 'aggregate':

@@ -234,6 +234,9 @@ export class JobBuilder {
   private feed(relation: Relation, columns: readonly NamedExpression[], sink: number, at: Position): void {
     const { lowering, settings } = this;
     lowering.ttlMs = settings['table.exec.state.ttl'];
+    const isBatched = settings['table.exec.mini-batch.enabled'];
+    const compactsVersions = settings['table.exec.deduplicate.mini-batch.compact-changes-enabled'];
+    lowering.miniBatch = { ofAggregates: isBatched, ofLatestRows: isBatched && compactsVersions };
     const consumer = consumerOf({ ...this.sinks[sink], settings }, at);
     for (const input of feedSink(project(relation, columns), consumer, lowering)) this.outputs.push({ input, sink });
   }

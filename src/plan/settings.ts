@@ -87,6 +87,16 @@ export const settingOptions = {
     takes: durationOrNever,
     default: '0 ms',
   },
+  'table.exec.mini-batch.enabled': {
+    doc: 'Whether a `GROUP BY` without a window sends one change for all the rows of a group that arrive together.',
+    takes: flag,
+    default: 'false',
+  },
+  'table.exec.deduplicate.mini-batch.compact-changes-enabled': {
+    doc: 'Whether a deduplication to the last row by event time then does so too. A temporal join with it misses versions.',
+    takes: flag,
+    default: 'false',
+  },
   'table.display.max-column-width': {
     doc: 'The width at which a SELECT on a terminal cuts text.',
     takes: integer(1, 10_000),
@@ -103,6 +113,10 @@ export const OLD_KEYS = new Map([
   ['execution.savepoint.path', 'execution.state-recovery.path'],
   ['execution.time-characteristic', 'pipeline.time-characteristic'],
   ['execution.type', 'execution.runtime-mode'],
+  [
+    'table.exec.deduplicate.mini-batch.compact-changes.enabled',
+    'table.exec.deduplicate.mini-batch.compact-changes-enabled',
+  ],
   ['table.planner', 'execution.planner'],
 ]);
 

@@ -61,6 +61,12 @@ export interface Ranking {
  */
 export type JoinKind = 'inner' | 'left' | 'right' | 'full' | 'semi' | 'anti' | 'mark';
 
+interface Updates {
+  readonly emitsBefore: boolean;
+  /** Of the changes that one mini-batch makes to a key, only the outcome is sent. */
+  readonly isBatched?: boolean;
+}
+
 type Operator<Kind, Parts = unknown> = Readonly<{ kind: Kind } & Parts>;
 
 /** `windowColumn` is where a window's start goes. Its end and its time follow. */
@@ -70,9 +76,9 @@ export type OperatorPlan =
   | Operator<'materialize'>
   | Operator<'limit', { offset: number; limit: number }>
   | Operator<'sortByTime', { order: readonly SortOrder[] }>
-  | Operator<'deduplicate', { keeps: 'first' | 'last'; emitsBefore: boolean }>
+  | Operator<'deduplicate', Updates & { keeps: 'first' | 'last' }>
   | Operator<'topN', Ranking & { retracts: boolean }>
-  | Operator<'aggregate', Aggregation & { emitsBefore: boolean }>
+  | Operator<'aggregate', Updates & Aggregation>
   | Operator<'over', Aggregation & { unit: 'ROWS' | 'RANGE'; preceding: number }>
   /** An OVER window in the order of its first argument, which is no time. */
   | Operator<'sortedOver', Aggregation & { unit: 'ROWS' | 'RANGE'; order: readonly SortOrder[] }>

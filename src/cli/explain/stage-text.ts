@@ -54,6 +54,7 @@ function operatorDetails(operator: OperatorPlan, args: readonly string[]): strin
   if ('order' in operator && operator.order.length > 0) details.push(`order: ${orderText(operator.order, args)}`);
   if ('firstRank' in operator) details.push(`ranks: ${operator.firstRank} to ${operator.lastRank}`);
   if ('keeps' in operator) details.push(`keeps: the ${operator.keeps} row`);
+  if ('isBatched' in operator && operator.isBatched) details.push('updates: in mini-batches');
   if ('limit' in operator) details.push(`rows: ${operator.limit}, after ${operator.offset}`);
   if ('preceding' in operator) {
     const { unit, preceding } = operator;

@@ -9,6 +9,7 @@ import { DataError } from '../../types/data-error.js';
 import { RowFailure } from '../row-loop.js';
 import { HeldRows } from './held-rows.js';
 import { Inbox } from './inbox.js';
+import { MiniBatch } from './mini-batch.js';
 import type { Packet } from './packet.js';
 import type { StageOutput } from './stage-output.js';
 
@@ -55,6 +56,7 @@ export class StageRunner implements OperatorContext {
   watermarkMs = -Infinity;
   clockMs = 0;
   private readonly inbox: Inbox;
+  private readonly miniBatch: MiniBatch | undefined;
   private readonly goesByClock: boolean;
   private wakeMs = Infinity;
   private lateRows = 0;
@@ -71,7 +73,8 @@ export class StageRunner implements OperatorContext {
     this.inbox = new Inbox(plan.inputs);
     this.goesByClock = plan.time === 'processing';
     this.operator = createOperator(this);
-    const { holds } = this.operator;
+    const { holds, batching } = this.operator;
+    this.miniBatch = batching && new MiniBatch(batching, out);
     this.held = holds && new HeldRows(holds.input, holds.retracts);
     this.states = this.held === undefined ? [this.state] : [this.state, this.held.state];
   }
@@ -133,6 +136,7 @@ export class StageRunner implements OperatorContext {
       isFull = this.mustStop();
     }
     held?.store();
+    this.miniBatch?.end();
     return !isFull;
   }
 
@@ -146,12 +150,14 @@ export class StageRunner implements OperatorContext {
   }
 
   private takeRow(order: number): void {
-    const { inbox, state, clockMs } = this;
+    const { inbox, state, clockMs, miniBatch } = this;
     const entry = state.find(inbox, clockMs);
     const key = entry === undefined ? inbox.key() : entry.key;
     this.out.startCause(key, order);
     this.wakeMs = entry === undefined ? Infinity : wakeTimeOf(entry);
-    const value = this.operator.onRow(entry?.value, inbox);
+    const value = miniBatch
+      ? miniBatch.take(key, order, entry?.value, inbox)
+      : this.operator.onRow(entry?.value, inbox);
     if (entry === undefined) {
       if (value !== undefined) state.add(inbox.hash, key, value, this.wakeMs, clockMs);
     } else if (!this.leavesAsItWas(entry, value)) {

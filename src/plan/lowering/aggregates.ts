@@ -36,7 +36,8 @@ export function lowerAggregate(relation: RelationOf<'aggregate'>, need: Need, lo
   const common = { at, columns, keyColumns };
 
   if (window === undefined) {
-    const operator = { kind: 'aggregate', ...aggregation, emitsBefore: need.changes === 'whole' } as const;
+    const updates = { emitsBefore: need.changes === 'whole', isBatched: lowering.miniBatch.ofAggregates };
+    const operator = { kind: 'aggregate', ...aggregation, ...updates } as const;
     const ttlMs = relation.ttlMs ?? lowering.ttlMs;
     return lowering.addStage({ ...common, what: 'the aggregate', operator, inputs: [rows], ttlMs });
   }

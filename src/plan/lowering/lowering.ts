@@ -60,6 +60,8 @@ export class Lowering {
   readonly lookups: TableLookup[] = [];
   /** 'table.exec.state.ttl' for the query at hand. */
   ttlMs = 0;
+  /** Which of its operators take their rows in mini-batches. */
+  miniBatch = { ofAggregates: false, ofLatestRows: false };
 
   constructor(
     readonly typing: Typing,

@@ -33,10 +33,12 @@ export function lowerRank(relation: RelationOf<'rank'>, need: Need, lowering: Lo
   const { input, partitionBy, orderBy, firstRank, lastRank, method, columns, at } = relation;
   const rows = { ...lowering.carrying(input, need.columns), key: partitionBy };
   if (method.kind === 'deduplicate') {
+    const isLatest = method.keeps === 'last' && method.time.kind === 'event';
+    const isBatched = isLatest && lowering.miniBatch.ofLatestRows;
     const flows = lowering.addStage({
       what: 'the deduplication',
       at,
-      operator: { kind: 'deduplicate', keeps: method.keeps, emitsBefore: need.changes === 'whole' },
+      operator: { kind: 'deduplicate', keeps: method.keeps, emitsBefore: need.changes === 'whole', isBatched },
       columns,
       inputs: [{ ...rows, time: rowTimeOf(orderBy[0].expression, method.time) }],
       time: method.time.kind,
