@@ -6,7 +6,7 @@
       "defines": ["NAPI_VERSION=8"],
       "include_dirs": ["<(rdkafka_dir)/include"],
       "libraries": ["-L<(rdkafka_dir)", "-lrdkafka"],
-      "cflags": ["-std=gnu11", "-O2", "-Wall", "-Wextra", "-Wno-unused-parameter", "-Wno-ignored-qualifiers", "-fvisibility=hidden"]
+      "cflags": ["-std=gnu11", "-O2", "-Wall", "-Wextra", "-Wno-unused-parameter", "-Wno-ignored-qualifiers", "-fvisibility=hidden", "-idirafter<(node_root_dir)/include"]
     }
   ]
 }

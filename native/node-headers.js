@@ -8,6 +8,7 @@ export function nodeGypEnvironment(binary = process.execPath) {
   if (!has('node/node_api.h')) return process.env;
   const env = { npm_config_nodedir: prefix, ...process.env };
   if (has('node/uv.h')) return env;
-  // A Node that shares its libuv, as conda's does, keeps that header one folder up.
+  // A Node that shares its libuv, as conda's does, keeps that header one folder up. This is for node-rdkafka:
+  // binding.gyp tells the addon, since CFLAGS would reach librdkafka's search for its libraries too.
   return { ...env, CXXFLAGS: `${env.CXXFLAGS ?? ''} -idirafter ${join(prefix, 'include')}`.trim() };
 }
