@@ -32,6 +32,8 @@ function settingsOf({ searchPath, options = '' }: PostgresDatabase): Record<stri
     bytea_output: 'hex',
     // Many keys make a costly plan of a simple query, and compiling it would take longer than running it.
     jit: 'off',
+    // The default is that of a spinning disk. It makes the server read a whole table for a few thousand keys.
+    ...(!/random_page_cost/i.test(options) && { random_page_cost: '1.1' }),
     ...(timeZone !== undefined && !/timezone/i.test(options) && { TimeZone: timeZone }),
     ...(searchPath !== undefined && { search_path: searchPath }),
   };
