@@ -183,6 +183,7 @@ class MariaDb extends Server {
       `CREATE USER IF NOT EXISTS ${USERNAME}@'${HOST}' IDENTIFIED BY '${PASSWORD}';`,
       `GRANT ALL ON *.* TO ${USERNAME}@'${HOST}' WITH GRANT OPTION;`,
     ];
+    if (program !== undefined) this.name = 'MySQL';
     // MySQL makes a certificate of its own.
     this.offersTls = tls !== undefined || program !== undefined;
     const common = ['--no-defaults', `--datadir=${join(this.folder, 'data')}`];
