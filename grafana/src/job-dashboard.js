@@ -1,5 +1,6 @@
 import { bottleneck } from './job/bottleneck.js';
 import { correct } from './job/correct.js';
+import { databases } from './job/databases.js';
 import { keepingUp } from './job/keeping-up.js';
 import { dashboardOf, labelVariable } from './panels.js';
 
@@ -23,5 +24,6 @@ export const jobDashboard = () =>
       'Is it keeping up?': keepingUp(),
       'Is it correct?': correct(),
       'Where is the bottleneck?': bottleneck(),
+      'How are its databases doing?': databases(),
     },
   });

@@ -4,7 +4,8 @@ import * as assert from 'uvu/assert';
 import { installPrometheus, promtool, startPrometheus } from '../../tools/prometheus.js';
 import { sharedBroker } from '../support/broker.js';
 import { grafanaPath, queriesOf, readDashboard } from '../support/dashboards.js';
-import { WITH_METRICS, eventually, millrace } from '../support/millrace.js';
+import { POSTGRES, createTable, jdbcTable } from '../support/databases.js';
+import { WITH_METRICS, eventually, millrace, start } from '../support/millrace.js';
 
 /** The jobs of grafana/compose.yml. */
 async function startShop() {
@@ -16,9 +17,24 @@ async function startShop() {
   );
 }
 
+/** It looks up a few users through a cache, and upserts each one's last visit. */
+async function startVisits() {
+  const server = await POSTGRES.server();
+  const users = await createTable(server, 'id int PRIMARY KEY, name text', "(1, 'Ann'), (2, 'Bo')");
+  const seen = await createTable(server, 'name text PRIMARY KEY, page int');
+  const script = `SET 'pipeline.name' = 'visits';
+    CREATE TABLE visits (who INT, page INT, now AS PROCTIME())
+      WITH ('connector' = 'datagen', 'rows-per-second' = '20', 'fields.who.min' = '1', 'fields.who.max' = '3');
+    CREATE TABLE users (id INT, name STRING) ${jdbcTable(server, users, { 'lookup.cache.max-rows': 9, 'lookup.cache.ttl': '2 s' })};
+    CREATE TABLE seen (name STRING PRIMARY KEY NOT ENFORCED, page INT) ${jdbcTable(server, seen)};
+    INSERT INTO seen SELECT name, page FROM visits v JOIN users FOR SYSTEM_TIME AS OF v.now ON id = who`;
+  return [start(script, ['--workers', '1', ...WITH_METRICS])];
+}
+
 /** Each row of the job's dashboard needs a job that fills all its panels. `start` gives the runs to scrape. */
 const SCENARIOS = [
   { pipeline: 'revenue', start: startShop, rows: ['Is it keeping up?', 'Is it correct?', 'Where is the bottleneck?'] },
+  { pipeline: 'visits', start: startVisits, rows: ['How are its databases doing?'] },
 ];
 
 const test = suite('dashboards');
@@ -28,7 +44,8 @@ let prometheus;
 test.before(async () => {
   // A slow download must not use up the time that the jobs are given.
   installPrometheus();
-  for (const { start } of SCENARIOS) runs.push(...(await start()));
+  await POSTGRES.server();
+  for (const scenario of SCENARIOS) runs.push(...(await scenario.start()));
   const targets = await Promise.all(runs.map(async (run) => (await run.metricsUrl()).host));
   prometheus = await startPrometheus({
     global: { scrape_interval: '2s', evaluation_interval: '2s' },
