@@ -2,10 +2,12 @@
 import { suite } from 'uvu';
 import * as assert from 'uvu/assert';
 import { freePort } from '../../tools/kafka-broker.js';
+import { sharedBroker, uniqueName } from '../support/broker.js';
 import { KEY_PASSWORD, STORE_PASSWORD, certificates } from '../support/certificates.js';
 import { AWKWARD_TEXT, EDGE_ROWS, FLINK_COLUMNS, columnsIn } from '../support/database-types.js';
 import { DATABASES, MYSQL, POSTGRES, createTable, fileTable, jdbcTable, selected } from '../support/databases.js';
 import { runToEnd, start } from '../support/millrace.js';
+import { kafkaTable } from '../support/offline.js';
 
 const test = suite('jdbc tables');
 
@@ -143,6 +145,24 @@ for (const database of DATABASES) {
     assert.is((await run.signal('SIGTERM')).status, 0, run.stderr);
   });
 }
+
+test('a named job scans the side of its join once, and has it after a restart', async () => {
+  const [server, { cluster, bootstrap }] = await Promise.all([POSTGRES.server(), sharedBroker()]);
+  const table = await createTable(server, 'id int, name text', "(1, 'Ann')");
+  const [input, output, name] = ['in', 'out', 'scan'].map(uniqueName);
+  for (const topic of [input, output]) await cluster.createTopic(topic);
+  const broker = { 'properties.bootstrap.servers': bootstrap };
+  const script = `CREATE TABLE users (id INT, name STRING) ${jdbcTable(server, table)};
+    CREATE TABLE orders (id INT, buyer INT) ${kafkaTable(input, { ...broker, 'scan.bounded.mode': 'latest-offset' })};
+    CREATE TABLE named (id INT, name STRING) ${kafkaTable(output, broker)};
+    INSERT INTO named SELECT o.id, name FROM orders o JOIN users u ON u.id = o.buyer`;
+  for (const id of [7, 8]) {
+    await cluster.write(input, [JSON.stringify({ id, buyer: 1 })]);
+    await runToEnd(script, ['--name', name, '--workers', '1']);
+    await server.query(`UPDATE ${table} SET name = 'Al'`);
+  }
+  assert.equal(await cluster.readValues(output), ['{"id":7,"name":"Ann"}', '{"id":8,"name":"Ann"}']);
+});
 
 test('PostgreSQL: a name is read as the server reads it, or else as it is written', async () => {
   const server = await POSTGRES.server();
