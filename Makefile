@@ -8,7 +8,7 @@ else
 $(error Missing: Node.js 20 or later. Install it from nodejs.org, or with: nvm install --lts)
 endif
 
-.PHONY: help build demo test test-install test-deploy chaos soak lint format docs kafka parity bench bench-check bench-publish bench-state bench-codec record clean
+.PHONY: help build demo test test-install test-deploy chaos soak lint format docs kafka parity bench bench-check bench-publish bench-state bench-codec bench-jdbc record clean
 .SILENT:
 
 help: ## List the targets
@@ -52,7 +52,7 @@ docs: build ## Rewrite the generated tables in docs/, and the dashboards in graf
 kafka: ## Run a fresh Apache Kafka in the foreground; PORT=9092
 	exec node tools/run-kafka.js $(PORT)
 
-parity: build ## Compare with real Flink; ONLY=regex picks scripts, 'moves' or 'expressions', SEED=1 COUNT=5000 draw those
+parity: build ## Compare with real Flink; ONLY=regex picks scripts, 'jdbc', 'moves' or 'expressions', SEED=1 COUNT=5000 draw those
 	node test/parity/run.js '$(ONLY)'
 
 BENCH_FLAGS = $(if $(WORKLOAD),--workload '$(WORKLOAD)') $(if $(RECORDS),--records '$(RECORDS)') \
@@ -60,7 +60,7 @@ BENCH_FLAGS = $(if $(WORKLOAD),--workload '$(WORKLOAD)') $(if $(RECORDS),--recor
 
 bench: build ## Compare Kafka jobs with Flink and others; WORKLOAD=json,nexmark RECORDS=5000000 ROUNDS=3 SECONDS_EACH=60 PARALLELISM=1,2
 	node bench/end-to-end.js $(BENCH_FLAGS) $(if $(ROUNDS),--rounds '$(ROUNDS)') $(if $(SECONDS_EACH),--seconds '$(SECONDS_EACH)')
-	$(if $(WORKLOAD),,node bench/state.js && node bench/codec.js)
+	$(if $(WORKLOAD),,node bench/state.js && node bench/codec.js && node bench/databases.js)
 
 bench-check: build ## Check that Flink writes the same for each workload; WORKLOAD=nexmark RECORDS=120000
 	node bench/check.js $(BENCH_FLAGS)
@@ -74,6 +74,10 @@ bench-state: build ## Measure the bytes that a key of state takes
 
 bench-codec: build ## Time the codec and the projection alone
 	node bench/codec.js
+
+bench-jdbc: build ## Compare lookups and upserts with Flink's JDBC connector; ONLY=regex RECORDS=250000 ROUNDS=3 PARALLELISM=1,4
+	node bench/databases.js --only '$(ONLY)' $(if $(RECORDS),--records '$(RECORDS)') \
+		$(if $(ROUNDS),--rounds '$(ROUNDS)') $(if $(PARALLELISM),--parallelism '$(PARALLELISM)')
 
 record: $(INSTALLED) ## Record what real Flink does for the cases in CASES=file
 	node test/conformance/record.js '$(CASES)'

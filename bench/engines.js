@@ -36,7 +36,7 @@ export const NAMED_MILLRACE = {
 export const flinkAt = (parallelism) => ({
   name: `Flink at parallelism ${parallelism}`,
   parallelism,
-  commandFor: ({ workload }) => [...JAVA, ...heapFor(workload), ...flinkArguments([])],
+  commandFor: ({ workload }, moreClasses) => [...JAVA, ...heapFor(workload), ...flinkArguments([], moreClasses)],
   requestFor: ({ file }) => file,
 });
 
