@@ -58,7 +58,8 @@ async function runOnce(engine, workload, server, isChecked) {
   const job = await stage.prepare(workload, inputs, { parallelism: engine.parallelism });
   const run = await measure({ ...job, start: starter(engine, job), cluster, inputRecords: inputs[0].count });
   console.log(`${engine.name}: ${describeRun(run)}`);
-  const fingerprint = () => (workload.writes ? fingerprintOfTable(server, workload.writes) : fingerprintOf(cluster, job.output));
+  const fingerprint = () =>
+    workload.writes ? fingerprintOfTable(server, workload.writes) : fingerprintOf(cluster, job.output);
   const written = isChecked ? await fingerprint() : undefined;
   await cluster.deleteTopic(job.output);
   return { run, written };
@@ -72,7 +73,8 @@ async function race(workload, server) {
     for (const engine of engines) {
       const { run, written } = await runOnce(engine, workload, server, round === 0);
       runs[engine.name].push(run);
-      if (written !== undefined && outputs.add(written).size > 1) stop(`The outputs differ: ${[...outputs].join('; ')}`);
+      if (written !== undefined && outputs.add(written).size > 1)
+        stop(`The outputs differ: ${[...outputs].join('; ')}`);
     }
   }
   return { runs };

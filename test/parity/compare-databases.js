@@ -33,7 +33,8 @@ async function prepare(cluster, job, input) {
       table: (name, options) => jdbcTable(server, name, options),
       names: { ...names, target },
     });
-    const readTable = async () => (await server.query(`SELECT * FROM ${target}`)).map((row) => JSON.stringify(row)).sort();
+    const readTable = async () =>
+      (await server.query(`SELECT * FROM ${target}`)).map((row) => JSON.stringify(row)).sort();
     return { file: scratchFile(script), read: target ? readTable : () => cluster.readValues(output) };
   }
   return { flink: await sideOf('flink'), ours: await sideOf('millrace') };

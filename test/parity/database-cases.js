@@ -74,7 +74,10 @@ export const DATABASE_CASES = [
   },
   {
     name: 'mirror: every type',
-    input: [...EDGE_ROWS.map((row) => `{"op":"c","after":${row}}`), `{"op":"u","before":${EDGE_ROWS[3]},"after":${EDGE_ROWS[3]}}`],
+    input: [
+      ...EDGE_ROWS.map((row) => `{"op":"c","after":${row}}`),
+      `{"op":"u","before":${EDGE_ROWS[3]},"after":${EDGE_ROWS[3]}}`,
+    ],
     // MySQL's driver for Java takes MariaDB for MySQL 5.5, and sends it no fractions of a second.
     target: (server) => columnsIn(server).replace('datetime(6)', server.name === 'MariaDB' ? 'datetime' : '$&'),
     script: ({ source, table, names }) => `CREATE TABLE src (${FLINK_COLUMNS}, ${KEY}) ${source('debezium-json')};

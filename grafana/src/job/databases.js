@@ -9,7 +9,8 @@ const [HITS, MISSES] = ['hits', 'misses'].map((what) => rateBy('table', `millrac
 export const databases = () => [
   graph({
     title: 'Time of a query',
-    about: "Of a batch's lookup, a sink's transaction or a chunk of a scan: the 99th percentile. A slow lookup may lack an index.",
+    about:
+      "Of a batch's lookup, a sink's transaction or a chunk of a scan: the 99th percentile. A slow lookup may lack an index.",
     unit: 's',
     queries: [['{{table}} {{role}}', quantileBy('table, role', 0.99, 'millrace_database_query_seconds')]],
     empty: NO_DATABASE,
