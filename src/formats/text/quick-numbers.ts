@@ -25,9 +25,19 @@ function quickBoolean(view: DataView, at: number, vector: BooleanVector, index: 
   return word === Word.TRUE ? at + 4 : at + 5;
 }
 
+const areFourDigits = (word: number): boolean =>
+  ((((word + 0x46464646) | 0) | ((word - 0x30303030) | 0)) & ~0x7f7f7f7f) === 0;
+
+function numberOfFourDigits(word: number): number {
+  const digits = word & 0x0f0f0f0f;
+  const pairs = (Math.imul(digits, 10) + (digits >> 8)) | 0;
+  return (pairs & 0xff) * 100 + ((pairs >> 16) & 0xff);
+}
+
 /** A whole number whose magnitude is below `limit`. */
 function quickInteger(
   bytes: Uint8Array,
+  view: DataView,
   start: number,
   vector: Int32Vector | ExactVector,
   index: number,
@@ -37,6 +47,9 @@ function quickInteger(
   const first = isNegative ? start + 1 : start;
   let at = first;
   let magnitude = 0;
+  for (let word = view.getInt32(at, true); areFourDigits(word); word = view.getInt32((at += 4), true)) {
+    magnitude = magnitude * 10_000 + numberOfFourDigits(word);
+  }
   let byte = bytes[at];
   for (; byte >= Ascii.ZERO && byte <= Ascii.NINE; byte = bytes[++at]) magnitude = magnitude * 10 + (byte - Ascii.ZERO);
 
@@ -109,7 +122,7 @@ export class QuickFractions {
 export function readQuickly(type: SqlType, vector: Vector, index: Code): Code | undefined {
   const target = js`${vector}, ${index}`;
   if (isInteger(type)) {
-    return js`${quickInteger}(bytes, at, ${target}, ${2 ** Math.min(INTEGER_BITS[type.kind] - 1, 53)})`;
+    return js`${quickInteger}(bytes, view, at, ${target}, ${2 ** Math.min(INTEGER_BITS[type.kind] - 1, 53)})`;
   }
   if (type.kind === 'BOOLEAN') return js`${quickBoolean}(view, at, ${target})`;
   if (type.kind === 'DOUBLE') return js`${new QuickFractions()}.readDouble(bytes, at, ${target})`;
