@@ -34,12 +34,13 @@ const MAX_INLINED_BYTES = 48;
 function writeConstant({ out }: WriterContext, ...parts: (string | Uint8Array)[]): Code {
   const bytes = Buffer.concat(parts.map((part) => Buffer.from(part)));
   if (bytes.length > MAX_INLINED_BYTES) return js`${out}.writeBytes(${bytes});`;
-  const words = new Int32Array(Math.ceil(bytes.length / 4));
-  new Uint8Array(words.buffer).set(bytes);
+  // Eight bytes go as one double. No UTF-8 spells a NaN, whose bits might not be kept.
+  const doubles = new Float64Array(Math.ceil(bytes.length / 8));
+  new Uint8Array(doubles.buffer).set(bytes);
   return js`{
     ${out}.reserve(${bytes.length});
     const { view, length } = ${out};
-    ${lines([...words].map((word, index) => js`view.setInt32(length + ${4 * index}, ${word}, true);`))}
+    ${lines([...doubles].map((double, index) => js`view.setFloat64(length + ${8 * index}, ${double}, true);`))}
     ${out}.length = length + ${bytes.length};
   }`;
 }

@@ -5,7 +5,8 @@ import { countBytesBeforeMark, markSpecialBytes } from './special-bytes.js';
 
 const enum Gap {
   /** A longer one is not remembered. */
-  MAX_WORDS = 16,
+  MAX_PARTS = 8,
+  PART_BYTES = 8,
   HASH_BITS = 11,
 }
 
@@ -41,9 +42,10 @@ export class KeyPredictor {
   private readonly keysByHash = new Int32Array(1 << Gap.HASH_BITS).fill(END_OF_OBJECT);
   /** By the number of a gap. A length of 0 is no gap yet. */
   private readonly lengths: Int32Array;
-  private readonly words: Int32Array;
-  /** The bytes of the last word that belong to the gap. */
-  private readonly lastMasks: Int32Array;
+  /** Eight bytes each, of which the last overlap those before. Doubles compare as their bytes do, but for zeros and NaN. */
+  private readonly parts: Float64Array;
+  /** Of a gap that is shorter than a part: two words, each followed by the mask of its bytes that belong to the gap. */
+  private readonly shortGaps: Int32Array;
 
   constructor(
     private readonly scanner: Scanner,
@@ -53,8 +55,8 @@ export class KeyPredictor {
     this.successors = new Int32Array(keys.capacity).fill(END_OF_OBJECT);
     this.nextGaps = this.successors.map((successor, key) => gapTo(successor, key === keys.beforeFirst));
     this.lengths = new Int32Array(gapCount);
-    this.words = new Int32Array(gapCount * Gap.MAX_WORDS);
-    this.lastMasks = new Int32Array(gapCount);
+    this.parts = new Float64Array(gapCount * Gap.MAX_PARTS);
+    this.shortGaps = new Int32Array(gapCount * 4);
   }
 
   /** Gives the position after the gap that follows `key`, which then leads to `successors[key]`. */
@@ -64,17 +66,22 @@ export class KeyPredictor {
   }
 
   private lengthIfAt(gap: number, view: DataView, start: number): number {
-    const { words } = this;
     const length = this.lengths[gap];
-    const lastWordAt = start + ((length - 1) & ~3);
-    let word = gap * Gap.MAX_WORDS;
-    let at = start;
+    if (length < Gap.PART_BYTES) return this.isShortGapAt(gap, view, start) ? length : 0;
+    const { parts } = this;
+    const lastPartAt = start + length - Gap.PART_BYTES;
+    let part = gap * Gap.MAX_PARTS;
     // No gap holds a zero, so the comparison fails at the end of the message.
-    while (at < lastWordAt && view.getInt32(at, true) === words[word]) {
-      at += 4;
-      word++;
+    for (let at = start; at < lastPartAt; at += Gap.PART_BYTES) {
+      if (view.getFloat64(at, true) !== parts[part++]) return 0;
     }
-    return at === lastWordAt && ((view.getInt32(at, true) ^ words[word]) & this.lastMasks[gap]) === 0 ? length : 0;
+    return view.getFloat64(lastPartAt, true) === parts[part] ? length : 0;
+  }
+
+  private isShortGapAt(gap: number, view: DataView, start: number): boolean {
+    const { shortGaps } = this;
+    const first = (view.getInt32(start, true) ^ shortGaps[4 * gap]) & shortGaps[4 * gap + 1];
+    return (first | ((view.getInt32(start + 4, true) ^ shortGaps[4 * gap + 2]) & shortGaps[4 * gap + 3])) === 0;
   }
 
   private passUnexpected(key: number, view: DataView, start: number): number {
@@ -96,14 +103,22 @@ export class KeyPredictor {
 
   private remember(gap: number, start: number, length: number): void {
     const { bytes, view } = this.scanner;
-    const isKept = length <= 4 * Gap.MAX_WORDS && !holdsZero(bytes, start, start + length);
+    const isKept = length <= Gap.PART_BYTES * Gap.MAX_PARTS && !holdsZero(bytes, start, start + length);
     this.lengths[gap] = isKept ? length : 0;
-    this.lastMasks[gap] = -1 >>> (8 * (-length & 3));
-    for (let word = 0; isKept && 4 * word < length; word++) {
-      this.words[gap * Gap.MAX_WORDS + word] = view.getInt32(start + 4 * word, true);
+    if (length < Gap.PART_BYTES) {
+      const [first, second] = [view.getInt32(start, true), view.getInt32(start + 4, true)];
+      this.shortGaps.set([first, maskOfBytes(length), second, maskOfBytes(length - 4)], 4 * gap);
+      return;
+    }
+    for (let part = 0; isKept && part * Gap.PART_BYTES < length; part++) {
+      const at = start + Math.min(part * Gap.PART_BYTES, length - Gap.PART_BYTES);
+      this.parts[gap * Gap.MAX_PARTS + part] = view.getFloat64(at, true);
     }
   }
 }
+
+/** Of the first bytes of a little-endian word. */
+const maskOfBytes = (count: number): number => (count >= 4 ? -1 : (1 << (8 * Math.max(count, 0))) - 1);
 
 function holdsZero(bytes: Uint8Array, start: number, end: number): boolean {
   for (let at = start; at < end; at++) {
