@@ -1,5 +1,5 @@
-/** Large enough that a task's fixed cost is lost among its records, and small enough to stay in the cache. */
-export const BATCH_BYTES = 512 << 10;
+/** Large enough that a task's fixed cost is lost among its records, and small enough for several to fit the budget. */
+export const BATCH_BYTES = 1 << 20;
 
 /**
  * The buffers that carry batches to a worker and back. They are reused, since the memory of a dropped one is only

@@ -26,7 +26,7 @@ function quickBoolean(view: DataView, at: number, vector: BooleanVector, index: 
 }
 
 const areFourDigits = (word: number): boolean =>
-  ((((word + 0x46464646) | 0) | ((word - 0x30303030) | 0)) & ~0x7f7f7f7f) === 0;
+  (((word + 0x46464646) | 0 | ((word - 0x30303030) | 0)) & ~0x7f7f7f7f) === 0;
 
 function numberOfFourDigits(word: number): number {
   const digits = word & 0x0f0f0f0f;
