@@ -5,9 +5,15 @@ import { countBytesBeforeMark, markSpecialBytes } from './special-bytes.js';
 
 const enum Gap {
   /** A longer one is not remembered. */
-  MAX_PARTS = 8,
-  PART_BYTES = 8,
+  MAX_BYTES = 64,
   HASH_BITS = 11,
+}
+
+/** A gap is compared in these. */
+const enum Part {
+  BYTES = 8,
+  /** A gap has at most 2 to this power of them. */
+  COUNT_BITS = 3,
 }
 
 /** A key has two gaps that lead to it, since the first in an object has no comma. */
@@ -55,7 +61,7 @@ export class KeyPredictor {
     this.successors = new Int32Array(keys.capacity).fill(END_OF_OBJECT);
     this.nextGaps = this.successors.map((successor, key) => gapTo(successor, key === keys.beforeFirst));
     this.lengths = new Int32Array(gapCount);
-    this.parts = new Float64Array(gapCount * Gap.MAX_PARTS);
+    this.parts = new Float64Array(gapCount << Part.COUNT_BITS);
     this.shortGaps = new Int32Array(gapCount * 4);
   }
 
@@ -67,12 +73,12 @@ export class KeyPredictor {
 
   private lengthIfAt(gap: number, view: DataView, start: number): number {
     const length = this.lengths[gap];
-    if (length < Gap.PART_BYTES) return this.isShortGapAt(gap, view, start) ? length : 0;
+    if (length < Part.BYTES) return this.isShortGapAt(gap, view, start) ? length : 0;
     const { parts } = this;
-    const lastPartAt = start + length - Gap.PART_BYTES;
-    let part = gap * Gap.MAX_PARTS;
+    const lastPartAt = start + length - Part.BYTES;
+    let part = gap << Part.COUNT_BITS;
     // No gap holds a zero, so the comparison fails at the end of the message.
-    for (let at = start; at < lastPartAt; at += Gap.PART_BYTES) {
+    for (let at = start; at < lastPartAt; at += Part.BYTES) {
       if (view.getFloat64(at, true) !== parts[part++]) return 0;
     }
     return view.getFloat64(lastPartAt, true) === parts[part] ? length : 0;
@@ -103,16 +109,16 @@ export class KeyPredictor {
 
   private remember(gap: number, start: number, length: number): void {
     const { bytes, view } = this.scanner;
-    const isKept = length <= Gap.PART_BYTES * Gap.MAX_PARTS && !holdsZero(bytes, start, start + length);
+    const isKept = length <= Gap.MAX_BYTES && !holdsZero(bytes, start, start + length);
     this.lengths[gap] = isKept ? length : 0;
-    if (length < Gap.PART_BYTES) {
+    if (length < Part.BYTES) {
       const [first, second] = [view.getInt32(start, true), view.getInt32(start + 4, true)];
       this.shortGaps.set([first, maskOfBytes(length), second, maskOfBytes(length - 4)], 4 * gap);
       return;
     }
-    for (let part = 0; isKept && part * Gap.PART_BYTES < length; part++) {
-      const at = start + Math.min(part * Gap.PART_BYTES, length - Gap.PART_BYTES);
-      this.parts[gap * Gap.MAX_PARTS + part] = view.getFloat64(at, true);
+    for (let part = 0; isKept && part * Part.BYTES < length; part++) {
+      const at = start + Math.min(part * Part.BYTES, length - Part.BYTES);
+      this.parts[(gap << Part.COUNT_BITS) + part] = view.getFloat64(at, true);
     }
   }
 }
