@@ -39,7 +39,7 @@ const NO_CLUSTER_FILE = '/etc/postgresql-common/createcluster.d/millrace.conf';
 function installPostgres() {
   const packages = { 'apt-get': 'postgresql', dnf: 'postgresql-server', apk: 'postgresql', brew: 'postgresql' };
   const server = { name: 'PostgreSQL', isPresent: () => findProgram('initdb') !== undefined, packages };
-  if (server.isPresent()) return;
+  if (server.isPresent()) return requireInstalled([server]);
   const asRoot = (script) => {
     const [program, ...args] = [...(isRoot ? [] : ['sudo', '-n']), 'sh', '-c', script];
     return existsSync('/etc/debian_version') && succeeds(program, args);

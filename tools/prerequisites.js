@@ -1,5 +1,6 @@
 // Finds the compilers, headers and Java tools that are missing, and installs them where it may.
 import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import { runQuietly, stop, succeeds } from './shell.js';
 
 const hasProgram = (name) => succeeds('sh', ['-c', 'command -v "$0"', name]);
@@ -68,19 +69,28 @@ export function adviceOnMissing(prerequisites) {
   return missing.length === 0 ? undefined : installationOf(missing).advice;
 }
 
+/** BusyBox's flock has neither `--version` nor `-o`. */
+const canLock = () => succeeds('flock', ['--version']);
+
+/** Tests run in several processes, and a package manager refuses to run twice at once. This file is their lock. */
+function inTurn(command) {
+  const [program, ...args] = canLock() ? ['flock', '-o', fileURLToPath(import.meta.url), ...command] : command;
+  runQuietly(program, args, { env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' } });
+}
+
 /** Installs what is missing, or ends the process with that line. */
 export function requireInstalled(prerequisites) {
   const missing = missingOf(prerequisites);
-  if (missing.length === 0) return;
+  // What is there may be the first half of what another process is installing.
+  if (missing.length === 0) return inTurn(['sh', '-c', ':']);
 
   const { manager, needsSudo, prefix, install, advice } = installationOf(missing);
   if (!manager || (needsSudo && !succeeds('sudo', ['-n', 'true']))) stop(advice);
 
   console.error(`Installing ${list(missing)}`);
-  const env = { ...process.env, DEBIAN_FRONTEND: 'noninteractive' };
   const commands = manager.refresh ? [[...prefix, ...manager.refresh], install] : [install];
   try {
-    for (const [command, ...args] of commands) runQuietly(command, args, { env });
+    for (const command of commands) inTurn(command);
   } catch {
     stop(advice);
   }
