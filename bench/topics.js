@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { promisify } from 'node:util';
 import Kafka from 'node-rdkafka';
 import { compiledProgram } from './c-programs.js';
@@ -66,6 +67,20 @@ export async function fingerprintOf(cluster, topic, { updates = false } = {}) {
   return String(fingerprint);
 }
 
+const { ERR_COORDINATOR_LOAD_IN_PROGRESS, ERR_COORDINATOR_NOT_AVAILABLE, ERR_NOT_COORDINATOR } = Kafka.CODES.ERRORS;
+const NOT_READY = [ERR_COORDINATOR_LOAD_IN_PROGRESS, ERR_COORDINATOR_NOT_AVAILABLE, ERR_NOT_COORDINATOR];
+
+/** A fresh broker answers for a group only once it has made and loaded its topic of offsets. */
+async function untilCoordinated(ask) {
+  for (const deadline = Date.now() + TIMEOUT_MS; ; await sleep(100)) {
+    try {
+      return await ask();
+    } catch (error) {
+      if (!NOT_READY.includes(error.code) || Date.now() > deadline) throw error;
+    }
+  }
+}
+
 /** Lends `use` a function that sums a group's offsets in some topics, each `{ topic, partitions }`. */
 export async function watchCommits(cluster, group, inputs, use) {
   const wanted = inputs.flatMap(({ topic, partitions }) =>
@@ -78,8 +93,7 @@ export async function watchCommits(cluster, group, inputs, use) {
     return offsets.reduce((sum, { offset = 0 }) => sum + offset, 0);
   }
   try {
-    // The first answer waits for a fresh broker to make its topic of offsets.
-    await countCommitted();
+    await untilCoordinated(countCommitted);
     return await use(countCommitted);
   } finally {
     await call(consumer, 'disconnect');
