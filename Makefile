@@ -60,7 +60,7 @@ BENCH_FLAGS = $(if $(WORKLOAD),--workload '$(WORKLOAD)') $(if $(RECORDS),--recor
 
 bench: build ## Compare Kafka jobs with Flink and others; WORKLOAD=json,nexmark RECORDS=5000000 ROUNDS=3 SECONDS_EACH=60 PARALLELISM=1,2
 	node bench/end-to-end.js $(BENCH_FLAGS) $(if $(ROUNDS),--rounds '$(ROUNDS)') $(if $(SECONDS_EACH),--seconds '$(SECONDS_EACH)')
-	$(if $(WORKLOAD),,node bench/state.js && node bench/codec.js && node bench/databases.js)
+	$(if $(WORKLOAD),,node bench/state.js && node bench/codec.js && node bench/checkpoints.js && node bench/databases.js)
 
 bench-check: build ## Check that Flink writes the same for each workload; WORKLOAD=nexmark RECORDS=120000
 	node bench/check.js $(BENCH_FLAGS)

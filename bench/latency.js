@@ -11,8 +11,8 @@ export const RECORDS_PER_SECOND = 20_000;
 
 /** Of the records on the schedule, the first are not counted. */
 const UNCOUNTED_SHARE = 0.4;
-const SETTLE_MS = 2000;
-const IDLE_MS = 8000;
+const SETTLE_MS = 1000;
+const IDLE_MS = 6000;
 
 /** The broker stamps each result, so that no reader takes CPU from the job while it is measured. */
 export const STAMPED_BY_BROKER = { 'message.timestamp.type': 'LogAppendTime' };

@@ -5,7 +5,7 @@ import { measure } from './measure.js';
 import { measurePause } from './paused-broker.js';
 import { EngineProcess, Refusal, cpuSecondsOf, machineCpuSeconds } from './process.js';
 import { describeRun } from './report/figures.js';
-import { Session } from './session.js';
+import { Session, sessionFor } from './session.js';
 import { fingerprintOf } from './topics.js';
 import { latency, pause } from './workloads.js';
 
@@ -48,12 +48,15 @@ async function prepareBounded(stage, engine, workload, session) {
 
 /** By script and count of records, since the variants of a workload must write what it writes. */
 const firstOutputs = new Map();
+/** The workloads and engines whose bytes have been compared. */
+const compared = new Set();
 
 /** The bytes are compared in an engine's first run. In the others the count is, unless it depends on timing. */
-async function checkOutput(stage, engine, { workload, inputs, output }, isFirstRun) {
+async function checkOutput(stage, engine, { workload, inputs, output }) {
   const { cluster } = stage;
   if (workload.whyUncompared !== undefined || workload === latency) return undefined;
   const key = `${stage.recordsOf(workload)} ${workload.script({ source: String, sink: String })}`;
+  const isFirstRun = compared.size < compared.add(`${workload.name} ${engine.name}`).size;
   if (!isFirstRun && !workload.updates) {
     const wanted = engine.copiesInput ? inputs[0].count : parseInt(firstOutputs.get(key).fingerprint);
     const count = await cluster.size(output);
@@ -80,11 +83,11 @@ class Race {
   constructor(stage, workload, engines) {
     Object.assign(this, { stage, workload, engines });
     const staying = engines.filter(({ requestFor }) => requestFor !== undefined && workload !== latency);
-    this.#sessions = new Map(staying.map((engine) => [engine, new Session()]));
+    this.#sessions = new Map(staying.map((engine) => [engine, sessionFor(engine, workload)]));
   }
 
   async warmUp() {
-    for (const engine of this.#sessions.keys()) await this.#run(engine, true);
+    for (const [engine, session] of this.#sessions) if (!session.isWarm) await this.#run(engine, true);
   }
 
   async runRound() {
@@ -104,7 +107,7 @@ class Race {
     try {
       const run = await withOtherLoad(stage, measured);
       console.log(`${engine.name}${isWarmUp ? ', warming up' : ''}: ${describeRun(run)}`);
-      fault = await checkOutput(stage, engine, job, !(engine.name in this.runs));
+      fault = await checkOutput(stage, engine, job);
       (this.runs[engine.name] ??= []).push(session === undefined ? run : figuresThatCount(run, isWarmUp));
     } catch (error) {
       if (!(error instanceof Refusal)) throw new Error(`${engine.name}: ${error.message}`, { cause: error });
@@ -131,10 +134,10 @@ export async function race(stage, workload, engines, { rounds, seconds = Infinit
     const nextEndAfter = (done) => performance.now() + (performance.now() - startedAt) / done;
     for (let done = 0; done === 0 || (done < rounds && nextEndAfter(done) <= deadline); done++)
       await contest.runRound();
+    if (workload.family === undefined) await contest.close();
     return { runs: contest.runs, refusals: contest.refusals };
   } catch (error) {
-    return { runs: {}, refusals: {}, fault: error.message };
-  } finally {
     await contest.close();
+    return { runs: {}, refusals: {}, fault: error.message };
   }
 }

@@ -46,6 +46,10 @@ class SessionJob {
 export class Session {
   #jvm;
 
+  get isWarm() {
+    return this.#jvm !== undefined;
+  }
+
   /** `request` is the line of input that names the job. */
   start(command, request) {
     this.#jvm ??= new EngineProcess(command, { takesInput: true });
@@ -55,5 +59,16 @@ export class Session {
 
   async close() {
     await this.#jvm?.kill();
+    this.#jvm = undefined;
   }
+}
+
+const shared = new Map();
+
+/** The workloads of a family share one, or two, since those with state get a larger heap. */
+export function sessionFor(engine, { family, keepsState = false }) {
+  if (family === undefined) return new Session();
+  const key = [engine.name, family, keepsState].join();
+  if (!shared.has(key)) shared.set(key, new Session());
+  return shared.get(key);
 }

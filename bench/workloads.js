@@ -5,6 +5,7 @@
 //            the partitions in turn, or by the number `spreadBy`.
 //   script   from `{ source(topic, connector), sink(connector) }`, which give a table's Kafka options, to its SQL
 // and it may have:
+//   family         it reads the same table as the others of that name, and shares Flink's JVM with them
 //   keepsState     it has a keyed operator
 //   usesMiniBatch  Flink gains from `table.exec.mini-batch`
 //   updates        engines may differ in the changes on the way, so only each key's last value is compared
@@ -31,7 +32,7 @@ const SCALING = [
 ];
 
 /** Its `records` are a backlog to warm up on. */
-export const latency = jsonJob('latency', { records: 1_000_000, fedRecords: 300_000, runsNamedToo: true });
+export const latency = jsonJob('latency', { records: 1_000_000, fedRecords: 200_000, runsNamedToo: true });
 export const pause = jsonJob('pause', { isAlone: true });
 
 export const GROUPS = {
