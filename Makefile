@@ -75,7 +75,7 @@ bench-state: build ## Measure the bytes that a key of state takes
 bench-codec: build ## Time the codec and the projection alone
 	node bench/codec.js
 
-bench-jdbc: build ## Compare lookups and upserts with Flink's JDBC connector; ONLY=regex RECORDS=250000 ROUNDS=3 PARALLELISM=1,4
+bench-jdbc: build ## Compare lookups and upserts with Flink's JDBC connector; ONLY=regex RECORDS=200000 ROUNDS=3 PARALLELISM=1,4
 	node bench/databases.js --only '$(ONLY)' $(if $(RECORDS),--records '$(RECORDS)') \
 		$(if $(ROUNDS),--rounds '$(ROUNDS)') $(if $(PARALLELISM),--parallelism '$(PARALLELISM)')
 

@@ -8,7 +8,7 @@ import { MILLRACE, flinkAt } from './engines.js';
 import { measure } from './measure.js';
 import { EngineProcess } from './process.js';
 import { markdownTable } from './report.js';
-import { FIGURES, describeRun, figureOf, flinkFigureOf, showRatio, showSummary } from './report/figures.js';
+import { FIGURES, describeRun, figureOf, showRatio, showSummary } from './report/figures.js';
 import { Session } from './session.js';
 import { Stage } from './stage.js';
 import { ratioOf } from './statistics.js';
@@ -80,11 +80,16 @@ async function race(workload, server) {
   return { runs };
 }
 
+/** The target is judged against Flink at its best parallelism. */
 function rowOf(name, { target }, result) {
-  const [ours, theirs] = [figureOf, flinkFigureOf].map((of) => of(result, 'recordsPerSecond'));
-  const ratio = ratioOf(ours, theirs);
-  const rates = [ours, theirs].map((rate) => showSummary(rate, FIGURES.recordsPerSecond.show));
-  return [name, ...rates, showSummary(ratio, showRatio), `${target}×, ${ratio.median >= target ? 'met' : 'MISSED'}`];
+  const rates = engines.map((engine) => figureOf(result, 'recordsPerSecond', engine.name));
+  const ratios = rates.slice(1).map((theirs) => ratioOf(rates[0], theirs).median);
+  return [
+    name,
+    ...rates.map((rate) => showSummary(rate, FIGURES.recordsPerSecond.show)),
+    ratios.map(showRatio).join(', '),
+    `${target}×, ${Math.min(...ratios) >= target ? 'met' : 'MISSED'}`,
+  ];
 }
 
 const rows = [];
@@ -104,5 +109,6 @@ for (const { name, start, parameters } of DATABASES) {
 }
 await session.close();
 if (rows.length === 0) stop(`No job has a name that matches '${options.only}'.`);
-console.log(`\n${markdownTable([['job', 'Millrace, records/s', 'Flink, records/s', 'ratio', 'target'], ...rows])}`);
+const header = ['records/s', ...engines.map(({ name }) => name), 'ratios', 'target'];
+console.log(`\n${markdownTable([header, ...rows])}`);
 process.exit(0);

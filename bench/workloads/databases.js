@@ -16,7 +16,7 @@ const usersFrom = (numbers) => `
 const lookup = {
   name: 'lookup',
   target: 5,
-  records: 250_000,
+  records: 200_000,
   inputs: { orders: jsonOrders },
   setUp: {
     postgresql: `${usersFrom(`generate_series(1, ${USERS}) AS seq`)}; ANALYZE users`,
@@ -40,9 +40,10 @@ const billsWith = (timestamp) => `CREATE TABLE bills (order_id bigint PRIMARY KE
 const upsert = {
   name: 'upsert',
   target: 1.5,
-  records: 600_000,
+  records: 400_000,
   inputs: debezium.inputs,
-  setUp: { postgresql: billsWith('timestamp(3)'), mysql: billsWith('datetime(3)') },
+  // MySQL's driver for Java sends MariaDB no fractions of a second.
+  setUp: { postgresql: billsWith('timestamp(3)'), mysql: billsWith('datetime') },
   writes: 'bills',
   // Flink's default of 100 rows a flush would make it an easy peer.
   script: ({ source, table }) => `
