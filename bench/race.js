@@ -107,6 +107,7 @@ class Race {
     try {
       const run = await withOtherLoad(stage, measured);
       console.log(`${engine.name}${isWarmUp ? ', warming up' : ''}: ${describeRun(run)}`);
+      if (isWarmUp) session.isWarm = true;
       fault = await checkOutput(stage, engine, job);
       (this.runs[engine.name] ??= []).push(session === undefined ? run : figuresThatCount(run, isWarmUp));
     } catch (error) {

@@ -16,10 +16,10 @@ export const machine = `${availableParallelism()} cores of ${cpus()[0].model} wi
 const git = spawnSync('git', ['describe', '--always', '--dirty'], { cwd: projectRoot, encoding: 'utf8' });
 const commit = git.stdout?.trim() || 'unknown';
 
-export async function record(stage, workload, options) {
+export async function record(stage, workload, options, engines = enginesFor(workload, options.parallelisms)) {
   console.log(`\n${workload.name}`);
   const startedAt = performance.now();
-  const result = await race(stage, workload, enginesFor(workload, options.parallelisms), options);
+  const result = await race(stage, workload, engines, options);
   console.log(result.fault ?? `It took ${Math.round((performance.now() - startedAt) / 1000)} s.`);
 
   const isShortened = options.records < workload.records;

@@ -44,11 +44,9 @@ class SessionJob {
 }
 
 export class Session {
+  /** Whether it has run a job to its end. */
+  isWarm = false;
   #jvm;
-
-  get isWarm() {
-    return this.#jvm !== undefined;
-  }
 
   /** `request` is the line of input that names the job. */
   start(command, request) {
@@ -60,6 +58,7 @@ export class Session {
   async close() {
     await this.#jvm?.kill();
     this.#jvm = undefined;
+    this.isWarm = false;
   }
 }
 

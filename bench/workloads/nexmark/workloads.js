@@ -35,7 +35,7 @@ function answerTable(sink, { columns, key, format = 'json' }) {
 export const NEXMARK = QUERIES.map(({ columns, key, format, query, readsSide, ...traits }) => ({
   ...traits,
   family: 'nexmark',
-  records: 1_200_000,
+  records: 2_000_000,
   updates: key !== undefined,
   inputs: { events: eventRecords, ...(readsSide && { side: sideRecords }) },
   script: ({ source, sink }) => `${eventViews(source)}${readsSide ? sideTable(source) : ''}
