@@ -3,6 +3,7 @@
 #include <pthread.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/socket.h>
 
 #include "js.h"
 #include "wake.h"
@@ -15,6 +16,7 @@ typedef struct client {
   // NULL until the first admin call.
   rd_kafka_queue_t *admin_results;
   unsigned end_transaction_requests;
+  bool cuts_next_lookup;
   struct client *next;
 } client_t;
 
@@ -41,16 +43,24 @@ static rd_kafka_resp_err_t on_destroy(rd_kafka_t *kafka, void *opaque) {
   return RD_KAFKA_RESP_ERR_NO_ERROR;
 }
 
+#define METADATA_API_KEY 3
 #define END_TRANSACTION_API_KEY 26
 
 // Broker threads outlive `on_destroy`, so this looks the client up, and keeps no pointer to it.
 static rd_kafka_resp_err_t on_request_sent(rd_kafka_t *kafka, int socket, const char *broker_name, int32_t broker_id,
                                            int16_t api_key, int16_t api_version, int32_t correlation_id, size_t size,
                                            void *opaque) {
-  if (api_key != END_TRANSACTION_API_KEY) return RD_KAFKA_RESP_ERR_NO_ERROR;
+  if (api_key != END_TRANSACTION_API_KEY && api_key != METADATA_API_KEY) return RD_KAFKA_RESP_ERR_NO_ERROR;
   pthread_mutex_lock(&clients_lock);
   for (client_t *client = clients; client != NULL; client = client->next) {
-    if (client->kafka == kafka) client->end_transaction_requests++;
+    if (client->kafka != kafka) continue;
+    if (api_key == END_TRANSACTION_API_KEY) {
+      client->end_transaction_requests++;
+    } else if (client->cuts_next_lookup) {
+      // Only on the thread that owns the socket is its number sure to be still its own.
+      shutdown(socket, SHUT_RDWR);
+      client->cuts_next_lookup = false;
+    }
   }
   pthread_mutex_unlock(&clients_lock);
   return RD_KAFKA_RESP_ERR_NO_ERROR;
@@ -144,6 +154,17 @@ napi_value client_end_transaction_requests(napi_env env, napi_callback_info info
   CHECK(napi_create_uint32(env, client->end_transaction_requests, &count));
   pthread_mutex_unlock(&clients_lock);
   return count;
+}
+
+napi_value client_cut_next_lookup(napi_env env, napi_callback_info info) {
+  napi_value name;
+  js_arguments(env, info, 1, &name);
+  pthread_mutex_lock(&clients_lock);
+  client_t *client = client_named(env, name);
+  REQUIRE(client != NULL);
+  client->cuts_next_lookup = true;
+  pthread_mutex_unlock(&clients_lock);
+  return NULL;
 }
 
 napi_value client_membership(napi_env env, napi_callback_info info) {

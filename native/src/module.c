@@ -15,6 +15,7 @@ NAPI_MODULE_INIT() {
 
   const napi_property_descriptor functions[] = {
       {.utf8name = "listen", .method = wake_listen},
+      {.utf8name = "cutNextLookup", .method = client_cut_next_lookup},
       {.utf8name = "fatalError", .method = client_fatal_error},
       {.utf8name = "endTransactionRequests", .method = client_end_transaction_requests},
       {.utf8name = "membership", .method = client_membership},

@@ -195,15 +195,16 @@ export const JOB_FAULTS = {
 export const BROKER_KILL = 'a broker is killed';
 
 /**
- * Kills a job's transaction coordinator as it is handed a commit. It stays away until the others have taken its
- * partitions. The fault ends when it is started again, and `back` resolves when it serves.
+ * Kills a job's coordinator of transactions, or that of its group, as it is handed a part of a commit. The fault ends
+ * when the others have taken its partitions. Gives the node, without which the jobs have to recover.
  */
 export async function killBroker(job, random) {
   await job.brokers.untilInSync();
-  const commit = await job.catchNext('a commit', isCommit);
+  const api = random.pick([Api.END_TXN, Api.TXN_OFFSET_COMMIT]);
+  const commit = await job.catchNext('a commit', (request) => request.api === api);
   const { node } = commit.link;
   await Promise.race([commit.forward(), sleep(random.between(0, 10))]);
   await node.kill();
   await sleep(pastSession(random));
-  return { back: node.start() };
+  return node;
 }

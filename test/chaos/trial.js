@@ -86,8 +86,9 @@ class Trial {
     if (jobs.length === 0) return;
     await this.#brokerBack;
     this.note(`start of: ${BROKER_KILL}`);
-    this.#brokerBack = (await killBroker(random.pick(jobs), random)).back;
+    const node = await killBroker(random.pick(jobs), random);
     await Promise.all(jobs.map((job) => job.attempt(BROKER_KILL, () => this.#recover(job, BROKER_KILL))));
+    this.#brokerBack = node.start();
     this.faults.push({
       kind: BROKER_KILL,
       recoveryMs: Math.max(...jobs.map(({ faults }) => faults.at(-1).recoveryMs)),

@@ -64,6 +64,8 @@ interface Addon {
   fatalError(clientName: string): string | undefined;
   /** How many commits and aborts it has sent, with those that librdkafka repeated by itself. */
   endTransactionRequests(clientName: string): number;
+  /** Breaks the connection over which it next asks for metadata. */
+  cutNextLookup(clientName: string): void;
   membership(clientName: string): Membership;
   /** Does nothing if the client is gone. */
   startAdmin(clientName: string, request: AdminRequest, id: number, timeoutMs: number): void;

@@ -9,6 +9,7 @@ import { WRITER_PROPERTIES } from '../batch-writer.js';
 import type { BrokerStats } from '../broker-stats.js';
 import { connect } from '../connect.js';
 import { offsetsAtEnd } from '../offsets.js';
+import { partitionsOf } from '../topics.js';
 import { SlotFence } from './fence.js';
 import { type Division, JobGroup } from './group.js';
 import { type HomeAccess, connectionOf } from './home-client.js';
@@ -142,9 +143,12 @@ export class KafkaHome implements Home {
   /** High watermarks, past open transactions too. It waits for as long as a leader is away. */
   private endsOf(topic: string, ids: readonly number[], signal: AbortSignal): Promise<number[]> {
     const partitions = ids.map((partition) => ({ topic, partition }));
-    const ask = () => {
+    const { client } = this.group.connection;
+    const ask = async () => {
       signal.throwIfAborted();
-      return offsetsAtEnd(this.group.connection.client, partitions, 'latest');
+      // This client fetches nothing, so it would go on asking a leader that has died.
+      await partitionsOf(client, topic);
+      return offsetsAtEnd(client, partitions, 'latest');
     };
     return persistently(ask, () => true);
   }

@@ -12,6 +12,7 @@ import { FINAL_TRANSACTION_ERRORS } from '../error-codes.js';
 import { KafkaSink } from '../sink.js';
 import type { SlotFence } from './fence.js';
 import { findUnwritable, missingPermission } from './permissions.js';
+import { sendOffsets } from './send-offsets.js';
 import type { JobNames } from './topics.js';
 
 const { ERRORS } = Kafka.CODES;
@@ -20,7 +21,7 @@ const { ERRORS } = Kafka.CODES;
 const CALL_TIMEOUT_MS = 1000;
 
 type Outcome = LibrdKafkaError | null | undefined;
-type Call = (done: (error: Outcome) => void) => void;
+type Call = (done: (error: Outcome | Promise<Outcome>) => void) => void;
 
 export interface TransactionParts {
   readonly connection: Connection<Producer>;
@@ -77,8 +78,7 @@ export class KafkaTransactions implements Transactions {
     await fence.pass(progress, (offsets, consumer) => {
       // Unlike the other calls, a repeated one starts anew. With no more time, it would never reach a distant broker.
       let tries = 0;
-      const send: Call = (done) =>
-        this.producer.sendOffsetsToTransaction(offsets, consumer, CALL_TIMEOUT_MS * 2 ** tries++, done);
+      const send: Call = (done) => done(sendOffsets(connection, offsets, consumer, CALL_TIMEOUT_MS * 2 ** tries++));
       return this.call("confirm this process's slots", send, isInTime);
     });
 
