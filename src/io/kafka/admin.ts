@@ -10,6 +10,12 @@ type AnyConnection = Connection<Client>;
 /** A new cluster creates its topic of offsets on the first question about a group. */
 const ADMIN_TIMEOUT_MS = 3 * REQUEST_TIMEOUT_MS;
 
+/**
+ * The longest that librdkafka takes. Version 2.12 aborts the process if it reaches a group's coordinator for a call that
+ * it has timed out, so calls are timed here instead.
+ */
+const LIBRARY_TIMEOUT_MS = 3_600_000;
+
 const CLOSED: KafkaFailure = { code: ERRORS.ERR__DESTROY, reason: 'the client is closed' };
 const TIMED_OUT: KafkaFailure = { code: ERRORS.ERR__TIMED_OUT, reason: 'Kafka does not answer' };
 
@@ -34,8 +40,8 @@ const reasonOf = ({ code, reason }: KafkaFailure): string =>
 function call<Value>({ name: clientName }: AnyConnection, purpose: string, request: AdminRequest): Promise<Value> {
   return new Promise((resolve, reject) => {
     const id = nextCallId++;
-    // librdkafka's own timeout comes first. This one keeps the process alive, which the addon's wake-up does not.
-    const timer = setTimeout(() => settle({ failure: TIMED_OUT }), ADMIN_TIMEOUT_MS + REQUEST_TIMEOUT_MS);
+    // This also keeps the process alive, which the addon's wake-up does not.
+    const timer = setTimeout(() => settle({ failure: TIMED_OUT }), ADMIN_TIMEOUT_MS);
     function settle({ failure, value }: Omit<AdminResult, 'id'>): void {
       clearTimeout(timer);
       openCalls.delete(id);
@@ -43,7 +49,7 @@ function call<Value>({ name: clientName }: AnyConnection, purpose: string, reque
       else reject(failureTo(purpose, { code: failure.code, message: reasonOf(failure) }));
     }
     openCalls.set(id, { clientName, settle });
-    addon.startAdmin(clientName, request, id, ADMIN_TIMEOUT_MS);
+    addon.startAdmin(clientName, request, id, LIBRARY_TIMEOUT_MS);
     settleCalls();
   });
 }

@@ -2,13 +2,13 @@ import { hostname } from 'node:os';
 import type { KafkaConsumer, LibrdKafkaError, TopicPartition } from 'node-rdkafka';
 import type { GroupListener } from '../../checkpoint/home.js';
 import { endsWithin } from '../../deadline.js';
-import { Interrupted, JobError } from '../../job-error.js';
+import { JobError } from '../../job-error.js';
 import { Kafka, type PartitionFailure, type Reader, addon, wakeListeners } from '../addon.js';
 import { type GroupDescription, describeGroup } from '../admin.js';
 import { type Connection, REQUEST_TIMEOUT_MS, connect, disconnect } from '../connect.js';
 import { discardPolled } from '../polling.js';
 import { type HomeAccess, connectionOf } from './home-client.js';
-import { missingPermission } from './permissions.js';
+import { missingPermission, needing, requirePermissions } from './permissions.js';
 import type { JobNames } from './topics.js';
 
 const { ERRORS } = Kafka.CODES;
@@ -37,7 +37,6 @@ export class JobGroup {
   private readonly reader: Reader;
   private listener: GroupListener | undefined;
   private isClosed = false;
-  private hasCoordinatorMoved = false;
   private readonly wake = () => discardPolled(this.reader, (error) => this.check(error));
 
   static async open(access: HomeAccess, names: JobNames, division: Division): Promise<JobGroup> {
@@ -75,6 +74,21 @@ export class JobGroup {
     return now.memberId === memberId && now.generation >= 0 && !now.isLost;
   }
 
+  /** With a client of its own: librdkafka's admin calls keep asking the first coordinator that they found. */
+  async describe(): Promise<GroupDescription> {
+    const { access, names } = this;
+    const properties = connectionOf(access.properties);
+    const asker = await connect({ ...access, Client: Kafka.Producer, properties, fixed: { global: {} } });
+    return describeGroup(asker, names.group).finally(() => disconnect(asker.client));
+  }
+
+  /** A consumer that may not join its group would only try again and again. */
+  async requireAccess(): Promise<void> {
+    const resource = { kind: 'group', name: this.names.group } as const;
+    const { allowed } = await needing('Read', resource, this.describe());
+    requirePermissions(['Read'], resource, allowed);
+  }
+
   async hasUnlikeMembers(): Promise<boolean> {
     const { members } = await this.describe();
     return members.some(
@@ -88,22 +102,6 @@ export class JobGroup {
     wakeListeners.delete(this.wake);
     addon.closeReader(this.reader);
     await endsWithin(REQUEST_TIMEOUT_MS, disconnect(this.connection.client));
-  }
-
-  /** librdkafka's admin calls keep asking the first coordinator that they found, so only a new client finds the next. */
-  private async describe(): Promise<GroupDescription> {
-    const { access, names } = this;
-    if (!this.hasCoordinatorMoved) {
-      try {
-        return await describeGroup(this.connection, names.group);
-      } catch (error) {
-        if (!(error instanceof Interrupted)) throw error;
-        this.hasCoordinatorMoved = true;
-      }
-    }
-    const properties = connectionOf(access.properties);
-    const asker = await connect({ ...access, Client: Kafka.Producer, properties, fixed: { global: {} } });
-    return describeGroup(asker, names.group).finally(() => disconnect(asker.client));
   }
 
   /** librdkafka goes on when it is answered, and needs none of the partitions in the answer. */

@@ -16,7 +16,7 @@ import { type HomeAccess, connectionOf } from './home-client.js';
 import { readProgressLog } from './progress-log.js';
 import { slotsForSources } from './slot-count.js';
 import { TopicReader } from './topic-reader.js';
-import { type JobNames, type JobTopics, ensureJobTopics, namesOf, requireGroupAccess } from './topics.js';
+import { type JobNames, type JobTopics, ensureJobTopics, namesOf } from './topics.js';
 import { KafkaTransactions } from './transactions.js';
 
 export interface HomeRequest extends HomeAccess {
@@ -68,7 +68,7 @@ export class KafkaHome implements Home {
       const deadline = performance.now() + START_TIMEOUT_MS;
       const topics = await persistently(
         async () => {
-          await requireGroupAccess(group.connection, names);
+          await group.requireAccess();
           return ensureJobTopics(group.connection, names, { slots, hasState });
         },
         (error) => !(error instanceof Unreachable) && performance.now() < deadline,

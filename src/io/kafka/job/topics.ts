@@ -8,7 +8,6 @@ import {
   type TopicConfigs,
   codeOf,
   createTopic,
-  describeGroup,
   describeTopic,
   topicConfigs,
 } from '../admin.js';
@@ -179,11 +178,4 @@ export async function isReplaceable(connection: Connection<Client>, name: string
   const isSetTo = (ours: Readonly<Record<string, string>>) =>
     Object.keys(ours).every((key) => configs[key] === ours[key]);
   return isSetTo(PROGRESS_CONFIGS) || isSetTo(STATE_CONFIGS);
-}
-
-/** A consumer that may not join its group would only try again and again. */
-export async function requireGroupAccess(connection: Connection<Client>, { group }: JobNames): Promise<void> {
-  const resource = { kind: 'group', name: group } as const;
-  const { allowed } = await needing('Read', resource, describeGroup(connection, group));
-  requirePermissions(['Read'], resource, allowed);
 }
