@@ -3,6 +3,7 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { stripVTControlCharacters } from 'node:util';
+import { classPathOf } from '../tools/jars.js';
 
 /** Tests of faults mostly wait, so they run beside the others. A file is in the first lane that matches it. */
 const LANES = [/^chaos\/|scale-out|named-jobs|job-commands|permissions|jdbc/, /^integration\//, /./];
@@ -37,6 +38,9 @@ const files = readdirSync('test', { recursive: true }).filter((file) => file.end
 const laneOf = (file) => LANES.find((lane) => lane.test(file));
 const lanes = LANES.map((lane) => files.filter((file) => laneOf(file) === lane)).filter(({ length }) => length > 0);
 if (lanes.length === 0) console.error(`No test file matches ${chosen}`);
+
+// Two runs of Maven must not fill its repository at once.
+if (lanes.length > 1) classPathOf('kafka');
 
 const counts = await Promise.all(lanes.map((lane) => runLane(lane, lanes.length === 1)));
 const total = (name) => counts.reduce((sum, count) => sum + count[name], 0);
