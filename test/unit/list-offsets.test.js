@@ -21,6 +21,12 @@ test('offsets are asked for again while a partition has no leader', async () => 
   assert.equal(await offsetsAtEnd(consumer, [PARTITION], 'latest'), [7]);
 });
 
+test('so they are when only one partition says so, which node-rdkafka gives as a bare text', async () => {
+  const answers = [new Error('Broker: Leader epoch is newer than broker epoch'), { ...PARTITION, offset: 7 }];
+  const consumer = { offsetsForTimes: (_times, _timeout, done) => done(null, [answers.shift()]) };
+  assert.equal(await offsetsAtEnd(consumer, [PARTITION], 'latest'), [7]);
+});
+
 test('any other error ends the request', async () => {
   const consumer = failingWith(ERRORS.ERR_TOPIC_AUTHORIZATION_FAILED);
   const outcome = await offsetsAtEnd(consumer, [PARTITION], 'latest').catch(({ message }) => message);

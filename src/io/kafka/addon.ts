@@ -103,6 +103,7 @@ function load(module: string): unknown {
 
 // In this order, so that the addon binds to node-rdkafka's librdkafka and not to one of the system's.
 export const Kafka = load('node-rdkafka') as typeof NodeRdkafka;
+export const { err2str: errorTextOf } = load('node-rdkafka/librdkafka.js') as { err2str: (code: number) => string };
 export const addon = load(ADDON_PATH) as Addon;
 
 /** Called whenever a consumer may have records, or a delivery or an admin call may have finished. */

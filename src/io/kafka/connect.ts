@@ -22,7 +22,7 @@ const HARMLESS_WARNING = /Coordinator load in progress/;
 
 type Callback<Result> = (error: LibrdKafkaError | null | undefined, result: Result) => void;
 
-export function failureTo(purpose: string, cause: Readonly<{ message: string; code?: number }>): JobError {
+export function failureTo(purpose: string, cause: Readonly<{ message: string; code?: number | undefined }>): JobError {
   const { code } = cause;
   const Failure = PASSING_ERRORS.has(code) || LEADERLESS.has(code) ? Interrupted : JobError;
   return new Failure(`cannot ${purpose}: ${cause.message}`, { cause });

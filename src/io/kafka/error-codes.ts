@@ -1,6 +1,10 @@
-import { Kafka } from './addon.js';
+import { Kafka, errorTextOf } from './addon.js';
 
 const { ERRORS } = Kafka.CODES;
+
+/** For one partition's error, node-rdkafka keeps only the text. */
+export const codeWithText = (text: string): number | undefined =>
+  Object.values(ERRORS).find((code) => errorTextOf(code) === text);
 
 /** What a broker that is away, or a leader or a coordinator that moves, gives. */
 export const PASSING_ERRORS: ReadonlySet<unknown> = new Set([

@@ -8,7 +8,7 @@ import type { Resumption } from '../source.js';
 import { Kafka } from './addon.js';
 import { codeOf } from './admin.js';
 import { REQUEST_TIMEOUT_MS, failureTo, request } from './connect.js';
-import { LEADERLESS } from './error-codes.js';
+import { LEADERLESS, codeWithText } from './error-codes.js';
 import { findPartitions } from './topics.js';
 
 const { ERRORS } = Kafka.CODES;
@@ -23,7 +23,7 @@ export const describePartition = ({ topic, partition }: TopicPartition): string 
 function offsetsIn(results: (TopicPartitionOffset | Error)[], wanted: readonly TopicPartition[], purpose: string) {
   const offsets = new Map<string, number | undefined>();
   for (const result of results) {
-    if (result instanceof Error) throw failureTo(purpose, result);
+    if (result instanceof Error) throw failureTo(purpose, { message: result.message, code: codeWithText(result.message) });
     offsets.set(describePartition(result), result.offset >= 0 ? result.offset : undefined);
   }
   return wanted.map((partition) => offsets.get(describePartition(partition)));
