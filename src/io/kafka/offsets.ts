@@ -23,7 +23,8 @@ export const describePartition = ({ topic, partition }: TopicPartition): string 
 function offsetsIn(results: (TopicPartitionOffset | Error)[], wanted: readonly TopicPartition[], purpose: string) {
   const offsets = new Map<string, number | undefined>();
   for (const result of results) {
-    if (result instanceof Error) throw failureTo(purpose, { message: result.message, code: codeWithText(result.message) });
+    if (result instanceof Error)
+      throw failureTo(purpose, { message: result.message, code: codeWithText(result.message) });
     offsets.set(describePartition(result), result.offset >= 0 ? result.offset : undefined);
   }
   return wanted.map((partition) => offsets.get(describePartition(partition)));

@@ -3,14 +3,7 @@ import { createHash } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JobError } from '../../job-error.js';
 import { Kafka } from '../addon.js';
-import {
-  type FoundTopic,
-  type TopicConfigs,
-  codeOf,
-  createTopic,
-  describeTopic,
-  topicConfigs,
-} from '../admin.js';
+import { type FoundTopic, type TopicConfigs, codeOf, createTopic, describeTopic, topicConfigs } from '../admin.js';
 import { type Client, type Connection, REQUEST_TIMEOUT_MS } from '../connect.js';
 import { isRefusal, missingPermission, needing, requirePermissions } from './permissions.js';
 
