@@ -19,7 +19,7 @@ const LIBRARY_TIMEOUT_MS = 3_600_000;
 const CLOSED: KafkaFailure = { code: ERRORS.ERR__DESTROY, reason: 'the client is closed' };
 const TIMED_OUT: KafkaFailure = { code: ERRORS.ERR__TIMED_OUT, reason: 'Kafka does not answer' };
 
-const openCalls = new Map<number, { clientName: string; settle(result: Omit<AdminResult, 'id'>): void }>();
+const openCalls = new Map<number, { clientName: string; settle: (result: Omit<AdminResult, 'id'>) => void }>();
 let nextCallId = 0;
 
 function settleCalls(): void {
