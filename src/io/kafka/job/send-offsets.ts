@@ -5,6 +5,8 @@ import type { Connection } from '../connect.js';
 import { partitionsOf } from '../topics.js';
 
 const ROUSE_INTERVAL_MS = 2000;
+/** A cut may hit a call that is merely slow, and Kafka takes about this long to replace a coordinator anyway. */
+const GRACE_MS = 6500;
 
 /**
  * While librdkafka 2.12 waits for a group's coordinator, it forgets the call's timeout, and looks for another only when
@@ -17,7 +19,7 @@ export async function sendOffsets(
   consumer: KafkaConsumer,
   timeoutMs: number,
 ): Promise<LibrdKafkaError | null | undefined> {
-  const dueAtMs = performance.now() + timeoutMs;
+  const dueAtMs = performance.now() + timeoutMs + GRACE_MS;
   const rousing = repeat(ROUSE_INTERVAL_MS, async () => {
     if (performance.now() < dueAtMs) return;
     addon.cutNextLookup(name);
