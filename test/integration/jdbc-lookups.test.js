@@ -245,10 +245,10 @@ test('a record that fails in or after a lookup gives a dead letter, and no row i
 test('a row that fails in a lookup after a keyed operator fails the job by name', async () => {
   const { declared } = await shop(await POSTGRES.server());
   const { status, stderr } = await start(`${declared} ${ORDERS}
-    SELECT CAST(name AS INT) AS n FROM (SELECT buyer, PROCTIME() AS now FROM orders GROUP BY buyer) o
-    JOIN ${USERS} ON u.id = buyer`).ended;
+    SELECT name FROM (SELECT buyer, PROCTIME() AS now FROM orders GROUP BY buyer) o
+    JOIN ${USERS} ON u.id = buyer AND CAST(name AS INT) > 0`).ended;
   assert.is(status, 1);
-  assert.match(stderr, /in a row of the aggregate at .*: column 'n': /);
+  assert.match(stderr, /in a row of the aggregate at .*: the lookup in table 'users': cannot cast '(Ann|Bo)' to INT/);
 });
 
 /** A running job. `ask` sends it one batch of buyers, and gives the names that it finds. */
