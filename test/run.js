@@ -2,22 +2,29 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
+import { constants, getPriority, setPriority } from 'node:os';
 import { stripVTControlCharacters } from 'node:util';
 import { classPathOf } from '../tools/jars.js';
 
-/** Tests of faults mostly wait, so they run beside the others. A file is in the first lane that matches it. */
-const LANES = [/^chaos\/|scale-out|named-jobs|job-commands|permissions|jdbc/, /^integration\//, /./];
+/** Lanes run side by side, and a file is in the first that matches it. */
+const LANES = {
+  chaos: /^chaos\//,
+  waiting: /^integration\/(scale-out|named-jobs|job-commands|permissions|jdbc)/,
+  integration: /^integration\//,
+  computing: /./,
+};
 
 const escaped = (path) => path.replaceAll('.', '\\.');
 
 /** Resolves to its counts. Its output is printed in one piece, unless it runs alone. */
-async function runLane(files, isAlone) {
+async function runFiles(files, { isAlone, priority = 0 }) {
   const pattern = `(?:^|/)(?:${files.map(escaped).join('|')})$`;
   const uvu = spawn(
     process.execPath,
     ['node_modules/uvu/bin.js', 'test', pattern, '--ignore', '^(?!.*\\.test\\.js$).*\\.js$'],
     { stdio: ['ignore', 'pipe', 'inherit'], env: { ...process.env, TZ: 'UTC' } },
   );
+  if (priority > getPriority()) setPriority(uvu.pid, priority);
   let output = '';
   uvu.stdout.setEncoding('utf8').on('data', (text) => {
     output += text;
@@ -35,15 +42,27 @@ async function runLane(files, isAlone) {
 
 const chosen = new RegExp(process.argv[2] ?? '', 'i');
 const files = readdirSync('test', { recursive: true }).filter((file) => file.endsWith('.test.js') && chosen.test(file));
-const laneOf = (file) => LANES.find((lane) => lane.test(file));
-const lanes = LANES.map((lane) => files.filter((file) => laneOf(file) === lane)).filter(({ length }) => length > 0);
-if (lanes.length === 0) console.error(`No test file matches ${chosen}`);
+const laneOf = (file) => Object.keys(LANES).find((lane) => LANES[lane].test(file));
+const isAlone = new Set(files.map(laneOf)).size === 1;
+if (files.length === 0) console.error(`No test file matches ${chosen}`);
+
+const counts = [];
+
+async function run(lane, priority) {
+  const own = files.filter((file) => laneOf(file) === lane);
+  if (own.length > 0) counts.push(await runFiles(own, { isAlone, priority }));
+}
 
 // Two runs of Maven must not fill its repository at once.
-if (lanes.length > 1) classPathOf('kafka');
+if (files.some((file) => file.startsWith('integration/'))) classPathOf('kafka');
 
-const counts = await Promise.all(lanes.map((lane) => runLane(lane, lanes.length === 1)));
+// The jobs under chaos have Kafka's timeouts to meet, so beside them runs only what gives way.
+await Promise.all([
+  run('computing', constants.priority.PRIORITY_BELOW_NORMAL),
+  run('chaos').then(() => Promise.all([run('waiting'), run('integration')])),
+]);
+
 const total = (name) => counts.reduce((sum, count) => sum + count[name], 0);
-const failed = lanes.length === 0 ? 1 : total('failed');
+const failed = files.length === 0 ? 1 : total('failed');
 console.log(`${total('passed')} passed, ${failed} failed`);
 process.exitCode = failed === 0 ? 0 : 1;
