@@ -20,9 +20,11 @@ test('the table has the fields of the oldest and the newest records, the shell r
   assert.match(stdout, /^-- records sampled: 4\d, from 2 of 3 partitions\n/);
   assert.match(stdout, /`id` BIGINT,\s+`oldest` DATE,\s+`newest` ROW<`price` DECIMAL\(18, 2\)>\n/);
 
-  const query = scratchFile('SELECT newest.price FROM t WHERE id = -2 LIMIT 1;');
+  const bounded = "/*+ OPTIONS('scan.bounded.mode' = 'latest-offset') */";
+  const query = scratchFile(`SELECT newest.price FROM t ${bounded} WHERE id = -2;`);
   const shell = await millrace(['shell', '-i', scratchFile(stdout), '-f', query]).ended;
-  assert.match(shell.stdout, '10.50', shell.stderr);
+  assert.is(shell.status, 0, shell.stderr);
+  assert.match(shell.stdout, '10.50');
   for (const group of [job.group, UNUSED_GROUP])
     assert.equal(await job.cluster.committed(group, job.input), [null, null, null]);
 });
