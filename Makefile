@@ -10,6 +10,8 @@ endif
 
 .PHONY: help build demo test test-install test-deploy chaos soak lint format docs kafka parity bench bench-check bench-publish bench-state bench-codec bench-jdbc record clean
 .SILENT:
+# The native builds choose their own number of jobs.
+unexport MAKEFLAGS
 
 help: ## List the targets
 	awk -F ':.*## ' '/^[a-z-]+:.*## / { printf "  make %-13s %s\n", $$1, $$2 }' Makefile

@@ -14,6 +14,9 @@ const LANES = {
   computing: /./,
 };
 
+const SLOWEST_SHOWN = 12;
+const secondsByFile = new Map();
+
 const escaped = (path) => path.replaceAll('.', '\\.');
 
 /** Resolves to its counts. Its output is printed in one piece, unless it runs alone. */
@@ -26,7 +29,10 @@ async function runFiles(files, { isAlone, priority = 0 }) {
   );
   if (priority > getPriority()) setPriority(uvu.pid, priority);
   let output = '';
+  let [file, heardAtMs] = [files[0], performance.now()];
   uvu.stdout.setEncoding('utf8').on('data', (text) => {
+    secondsByFile.set(file, (secondsByFile.get(file) ?? 0) + (performance.now() - heardAtMs) / 1000);
+    [file, heardAtMs] = [files.findLast((name) => text.includes(name)) ?? file, performance.now()];
     output += text;
     if (isAlone) process.stdout.write(text);
   });
@@ -61,6 +67,9 @@ await Promise.all([
   run('computing', constants.priority.PRIORITY_BELOW_NORMAL),
   run('chaos').then(() => Promise.all([run('waiting'), run('integration')])),
 ]);
+
+const slowest = [...secondsByFile].sort(([, one], [, other]) => other - one).slice(0, SLOWEST_SHOWN);
+if (files.length > SLOWEST_SHOWN) for (const [file, seconds] of slowest) console.log(`${seconds.toFixed(0)} s: ${file}`);
 
 const total = (name) => counts.reduce((sum, count) => sum + count[name], 0);
 const failed = files.length === 0 ? 1 : total('failed');
