@@ -70,7 +70,7 @@ test('with the broker paused the job waits, and it finishes when the broker retu
 test("with only the sink's broker paused, reading stops at the budget, nothing more is committed, and the lag shows", async () => {
   const [records, budget] = [200_000, 2_000_000];
   const job = await copyJob();
-  const other = await startBroker();
+  const other = await startBroker({ isFrugal: true });
   try {
     const sinkCluster = new Cluster(other.bootstrap);
     await sinkCluster.createTopic(job.output);
@@ -118,7 +118,7 @@ test('a malformed record stops the job with its place and cause, and the commit 
   const { status, stderr } = await start(job.script({ source: FROM_GROUP }), ['--workers', '2']).ended;
   assert.is(status, 1);
   assert.is(
-    stderr,
+    stderr.replace(/^info: .*\n/, ''),
     `error: topic '${job.input}', partition 1, offset 20000: field 'id': '\\u001b[2Jmany' is not a whole number (to set such records aside and go on, name a topic in 'scan.dead-letter.topic')\n`,
   );
   assert.equal(await job.committed(), [0, 20_000]);

@@ -1,4 +1,5 @@
 // Kafka's admin calls, over any connected client. They hold no thread while they wait.
+import { setTimeout as sleep } from 'node:timers/promises';
 import type { TopicPartition } from 'node-rdkafka';
 import { type AdminRequest, type AdminResult, Kafka, type KafkaFailure, addon, wakeListeners } from './addon.js';
 import { type Client, type Connection, REQUEST_TIMEOUT_MS, failureTo } from './connect.js';
@@ -69,6 +70,21 @@ async function orByCode<Value>(pending: Promise<Value>, outcomes: Readonly<Recor
   }
 }
 
+const LOADING_RETRY_MS = 100;
+
+/** A coordinator that has just taken a group over answers only when it has read it. */
+async function callAboutGroup<Value>(connection: AnyConnection, purpose: string, request: AdminRequest) {
+  const deadline = performance.now() + ADMIN_TIMEOUT_MS;
+  for (;;) {
+    try {
+      return await call<Value>(connection, purpose, request);
+    } catch (error) {
+      if (codeOf(error) !== ERRORS.ERR_COORDINATOR_LOAD_IN_PROGRESS || performance.now() > deadline) throw error;
+    }
+    await sleep(LOADING_RETRY_MS);
+  }
+}
+
 export interface GroupMember {
   readonly memberId: string;
   readonly clientId: string;
@@ -86,13 +102,13 @@ export interface GroupDescription {
 }
 
 export function describeGroup(connection: AnyConnection, name: string): Promise<GroupDescription> {
-  const pending = call<GroupDescription>(connection, `describe group '${name}'`, { operation: 'describeGroup', name });
+  const pending = callAboutGroup<GroupDescription>(connection, `describe group '${name}'`, { operation: 'describeGroup', name });
   return orByCode(pending, { [ERRORS.ERR_GROUP_ID_NOT_FOUND]: { state: 'Dead', members: [], allowed: [] } });
 }
 
 /** A group that does not exist is no failure. One with members is: `ERR_NON_EMPTY_GROUP`. */
 export function deleteGroup(connection: AnyConnection, name: string): Promise<void> {
-  const pending = call<undefined>(connection, `delete group '${name}'`, { operation: 'deleteGroup', name });
+  const pending = callAboutGroup<undefined>(connection, `delete group '${name}'`, { operation: 'deleteGroup', name });
   return orByCode(pending, { [ERRORS.ERR_GROUP_ID_NOT_FOUND]: undefined });
 }
 
