@@ -10,7 +10,8 @@ import { classPathOf } from '../tools/jars.js';
 const LANES = {
   chaos: /^chaos\//,
   waiting: /^integration\/(scale-out|named-jobs|job-commands|permissions|jdbc)/,
-  integration: /^integration\//,
+  early: /^integration\/[a-m]/,
+  late: /^integration\//,
   computing: /./,
 };
 
@@ -65,11 +66,12 @@ if (files.some((file) => file.startsWith('integration/'))) classPathOf('kafka');
 // The jobs under chaos have Kafka's timeouts to meet, so beside them runs only what gives way.
 await Promise.all([
   run('computing', constants.priority.PRIORITY_BELOW_NORMAL),
-  run('chaos').then(() => Promise.all([run('waiting'), run('integration')])),
+  run('chaos').then(() => Promise.all([run('waiting'), run('early'), run('late')])),
 ]);
 
 const slowest = [...secondsByFile].sort(([, one], [, other]) => other - one).slice(0, SLOWEST_SHOWN);
-if (files.length > SLOWEST_SHOWN) for (const [file, seconds] of slowest) console.log(`${seconds.toFixed(0)} s: ${file}`);
+if (files.length > SLOWEST_SHOWN)
+  for (const [file, seconds] of slowest) console.log(`${seconds.toFixed(0)} s: ${file}`);
 
 const total = (name) => counts.reduce((sum, count) => sum + count[name], 0);
 const failed = files.length === 0 ? 1 : total('failed');

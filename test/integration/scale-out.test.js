@@ -106,7 +106,7 @@ test('a worker that dies is replaced and its state restored, and one that always
 
 test("exactly-once holds when the source is another cluster, which gets none of the job's topics", async () => {
   const job = await namedJob();
-  const broker = await startBroker();
+  const broker = await startBroker({ isFrugal: true });
   try {
     const other = new Cluster(broker.bootstrap);
     await other.createTopic(job.input);

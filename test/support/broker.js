@@ -11,9 +11,9 @@ const PROMPT_CLEANING = {
 let starting;
 let nameCount = 0;
 
-/** The real Apache Kafka that all tests of a run share. It starts when it is first asked for, and ends with the run. */
+/** The real Apache Kafka that all tests of a lane share. It starts when it is first asked for, and ends with the lane. */
 export async function sharedBroker() {
-  starting ??= startBroker({ properties: PROMPT_CLEANING }).then((broker) => {
+  starting ??= startBroker({ properties: PROMPT_CLEANING, isFrugal: true }).then((broker) => {
     broker.process.unref();
     return { ...broker, cluster: new Cluster(broker.bootstrap) };
   });

@@ -32,6 +32,7 @@ function saslListener(name, mechanisms) {
 export function startSecureBroker() {
   const { path } = certificates();
   return startBroker({
+    isFrugal: true,
     listeners: { TLS: 'SSL', MUTUAL: 'SSL', SASL: 'SASL_PLAINTEXT', BOTH: 'SASL_SSL' },
     scramUsers: ['SCRAM-SHA-256', 'SCRAM-SHA-512'].map((mechanism) => ({
       mechanism,

@@ -102,7 +102,10 @@ export interface GroupDescription {
 }
 
 export function describeGroup(connection: AnyConnection, name: string): Promise<GroupDescription> {
-  const pending = callAboutGroup<GroupDescription>(connection, `describe group '${name}'`, { operation: 'describeGroup', name });
+  const pending = callAboutGroup<GroupDescription>(connection, `describe group '${name}'`, {
+    operation: 'describeGroup',
+    name,
+  });
   return orByCode(pending, { [ERRORS.ERR_GROUP_ID_NOT_FOUND]: { state: 'Dead', members: [], allowed: [] } });
 }
 
