@@ -22,7 +22,8 @@ export const loadNumber = (stored: Stored): number => (typeof stored === 'number
 
 export const loadBoolean = (stored: Stored): boolean => (typeof stored === 'boolean' ? stored : mustBe('a flag'));
 
-export const loadList = (stored: Stored): readonly Stored[] => (Array.isArray(stored) ? stored : mustBe('a list'));
+export const loadList = (stored: Stored): readonly Stored[] =>
+  Array.isArray(stored) ? (stored as readonly Stored[]) : mustBe('a list');
 
 export function loadTuple(stored: Stored, length: number): readonly Stored[] {
   const parts = loadList(stored);

@@ -23,7 +23,7 @@ export interface TableRequest {
   readonly writtenMetadata: readonly Text[];
   /** The script's `parallelism.default`. */
   readonly parallelism: number;
-  notify(notice: Diagnostic): void;
+  readonly notify: (notice: Diagnostic) => void;
 }
 
 export interface KeyDescription {
