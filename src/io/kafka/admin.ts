@@ -71,15 +71,20 @@ async function orByCode<Value>(pending: Promise<Value>, outcomes: Readonly<Recor
 }
 
 const LOADING_RETRY_MS = 100;
+const NOT_LOADED = new Set<unknown>([
+  ERRORS.ERR_COORDINATOR_NOT_AVAILABLE,
+  ERRORS.ERR_NOT_COORDINATOR,
+  ERRORS.ERR_COORDINATOR_LOAD_IN_PROGRESS,
+]);
 
 /** A coordinator that has just taken a group over answers only when it has read it. */
 async function callAboutGroup<Value>(connection: AnyConnection, purpose: string, request: AdminRequest) {
-  const deadline = performance.now() + ADMIN_TIMEOUT_MS;
+  const deadline = performance.now() + REQUEST_TIMEOUT_MS;
   for (;;) {
     try {
       return await call<Value>(connection, purpose, request);
     } catch (error) {
-      if (codeOf(error) !== ERRORS.ERR_COORDINATOR_LOAD_IN_PROGRESS || performance.now() > deadline) throw error;
+      if (!NOT_LOADED.has(codeOf(error)) || performance.now() > deadline) throw error;
     }
     await sleep(LOADING_RETRY_MS);
   }
