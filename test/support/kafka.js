@@ -17,14 +17,23 @@ async function connected(client, use) {
   }
 }
 
-/** A topic exists a moment before its partitions have leaders. */
-async function listOffsets(consumer, times, triesLeft = 100) {
+const { ERRORS } = Kafka.CODES;
+
+/** A topic exists a moment before its partitions have leaders, and a fresh broker names a coordinator before it is one. */
+const TOO_EARLY = [
+  ERRORS.ERR_NOT_LEADER_FOR_PARTITION,
+  ERRORS.ERR_NOT_COORDINATOR,
+  ERRORS.ERR_COORDINATOR_NOT_AVAILABLE,
+  ERRORS.ERR_COORDINATOR_LOAD_IN_PROGRESS,
+];
+
+async function onceReady(ask, triesLeft = 300) {
   try {
-    return await call(consumer, 'offsetsForTimes', times, TIMEOUT_MS);
+    return await ask();
   } catch (error) {
-    if (error.code !== Kafka.CODES.ERRORS.ERR_NOT_LEADER_FOR_PARTITION || triesLeft === 0) throw error;
+    if (!TOO_EARLY.includes(error.code) || triesLeft === 0) throw error;
     await sleep(100);
-    return listOffsets(consumer, times, triesLeft - 1);
+    return onceReady(ask, triesLeft - 1);
   }
 }
 
@@ -147,7 +156,7 @@ export class Cluster {
     return connected(this.#consumer(), async (consumer) => {
       const ends = (await this.#partitionsOf(consumer, topic)).map((partition) => ({ ...partition, offset: -1 }));
       return use(async () => {
-        const offsets = await listOffsets(consumer, ends);
+        const offsets = await onceReady(() => call(consumer, 'offsetsForTimes', ends, TIMEOUT_MS));
         return offsets.reduce((sum, { offset }) => sum + offset, 0);
       });
     });
@@ -160,14 +169,15 @@ export class Cluster {
   /** The group's offset in each partition of the topic, or null where it has none. */
   committed(group, topic) {
     return connected(this.#consumer({ 'group.id': group }), async (consumer) => {
-      const offsets = await call(consumer, 'committed', await this.#partitionsOf(consumer, topic), TIMEOUT_MS);
+      const partitions = await this.#partitionsOf(consumer, topic);
+      const offsets = await onceReady(() => call(consumer, 'committed', partitions, TIMEOUT_MS));
       return offsets.map(({ offset }) => offset ?? null);
     });
   }
 
   commit(group, topic, offsets) {
-    return connected(this.#consumer({ 'group.id': group }), (consumer) => {
-      consumer.commitSync(offsets.map((offset, partition) => ({ topic, partition, offset })));
+    return connected(this.#consumer({ 'group.id': group }), async (consumer) => {
+      await onceReady(() => consumer.commitSync(offsets.map((offset, partition) => ({ topic, partition, offset }))));
     });
   }
 }

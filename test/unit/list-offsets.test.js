@@ -1,7 +1,7 @@
 import Kafka from 'node-rdkafka';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { offsetsAtEnd } from '#dist/io/kafka/offsets.js';
+import { offsetsAtEnd, resolveOffsets } from '#dist/io/kafka/offsets.js';
 
 const { ERRORS } = Kafka.CODES;
 const PARTITION = { topic: 'orders', partition: 0 };
@@ -13,7 +13,7 @@ function failingWith(...codes) {
     if (code === undefined) done(null, [{ ...PARTITION, offset: 7 }]);
     else done({ code, message: 'no' });
   }
-  return { offsetsForTimes };
+  return { offsetsForTimes, committed: offsetsForTimes };
 }
 
 test('offsets are asked for again while a partition has no leader', async () => {
@@ -25,6 +25,12 @@ test('so they are when only one partition says so, which node-rdkafka gives as a
   const answers = [new Error('Broker: Leader epoch is newer than broker epoch'), { ...PARTITION, offset: 7 }];
   const consumer = { offsetsForTimes: (_times, _timeout, done) => done(null, [answers.shift()]) };
   assert.equal(await offsetsAtEnd(consumer, [PARTITION], 'latest'), [7]);
+});
+
+test("a group's offsets are asked for again while it has no coordinator", async () => {
+  const consumer = failingWith(ERRORS.ERR_NOT_COORDINATOR, ERRORS.ERR_COORDINATOR_LOAD_IN_PROGRESS);
+  const endpoint = { groupId: 'billing', start: { mode: 'group-offsets' } };
+  assert.equal(await resolveOffsets(consumer, [PARTITION], endpoint, 'start'), [7]);
 });
 
 test('any other error ends the request', async () => {

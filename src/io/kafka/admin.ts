@@ -3,6 +3,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { TopicPartition } from 'node-rdkafka';
 import { type AdminRequest, type AdminResult, Kafka, type KafkaFailure, addon, wakeListeners } from './addon.js';
 import { type Client, type Connection, REQUEST_TIMEOUT_MS, failureTo } from './connect.js';
+import { UNCOORDINATED } from './error-codes.js';
 
 const { ERRORS } = Kafka.CODES;
 
@@ -70,25 +71,23 @@ async function orByCode<Value>(pending: Promise<Value>, outcomes: Readonly<Recor
   }
 }
 
-const LOADING_RETRY_MS = 100;
-const NOT_LOADED = new Set<unknown>([
-  ERRORS.ERR_COORDINATOR_NOT_AVAILABLE,
-  ERRORS.ERR_NOT_COORDINATOR,
-  ERRORS.ERR_COORDINATOR_LOAD_IN_PROGRESS,
-]);
+const PASSING_RETRY_MS = 100;
 
-/** A coordinator that has just taken a group over answers only when it has read it. */
-async function callAboutGroup<Value>(connection: AnyConnection, purpose: string, request: AdminRequest) {
+/** Asks again, for a while, after a failure with one of these codes. librdkafka does not, as Java's client does. */
+export async function outlasting<Answer>(codes: ReadonlySet<unknown>, ask: () => Promise<Answer>): Promise<Answer> {
   const deadline = performance.now() + REQUEST_TIMEOUT_MS;
   for (;;) {
     try {
-      return await call<Value>(connection, purpose, request);
+      return await ask();
     } catch (error) {
-      if (!NOT_LOADED.has(codeOf(error)) || performance.now() > deadline) throw error;
+      if (!codes.has(codeOf(error)) || performance.now() > deadline) throw error;
     }
-    await sleep(LOADING_RETRY_MS);
+    await sleep(PASSING_RETRY_MS);
   }
 }
+
+const callAboutGroup = <Value>(connection: AnyConnection, purpose: string, request: AdminRequest): Promise<Value> =>
+  outlasting(UNCOORDINATED, () => call<Value>(connection, purpose, request));
 
 export interface GroupMember {
   readonly memberId: string;

@@ -31,6 +31,13 @@ export const LEADERLESS: ReadonlySet<unknown> = new Set([
   ERRORS.ERR_OFFSET_NOT_AVAILABLE,
 ]);
 
+/** For a group whose coordinator is being chosen, or has yet to read it. */
+export const UNCOORDINATED: ReadonlySet<unknown> = new Set([
+  ERRORS.ERR_COORDINATOR_NOT_AVAILABLE,
+  ERRORS.ERR_NOT_COORDINATOR,
+  ERRORS.ERR_COORDINATOR_LOAD_IN_PROGRESS,
+]);
+
 /** What a new producer would only meet again. Any other failure of a transaction is worth a new attempt. */
 export const FINAL_TRANSACTION_ERRORS: ReadonlySet<unknown> = new Set([
   ERRORS.ERR_TOPIC_AUTHORIZATION_FAILED,

@@ -1,14 +1,13 @@
 import assert from 'node:assert';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { KafkaConsumer, TopicPartition, TopicPartitionOffset } from 'node-rdkafka';
 import type { KafkaSourceEndpoint } from '../../connectors/kafka/endpoints.js';
 import { split } from '../../plan/relations/expressions.js';
 import { JobError } from '../job-error.js';
 import type { Resumption } from '../source.js';
 import { Kafka } from './addon.js';
-import { codeOf } from './admin.js';
+import { codeOf, outlasting } from './admin.js';
 import { REQUEST_TIMEOUT_MS, failureTo, request } from './connect.js';
-import { LEADERLESS, codeWithText } from './error-codes.js';
+import { LEADERLESS, UNCOORDINATED, codeWithText } from './error-codes.js';
 import { findPartitions } from './topics.js';
 
 const { ERRORS } = Kafka.CODES;
@@ -30,21 +29,6 @@ function offsetsIn(results: (TopicPartitionOffset | Error)[], wanted: readonly T
   return wanted.map((partition) => offsets.get(describePartition(partition)));
 }
 
-const LEADER_RETRY_MS = 100;
-
-/** librdkafka does not ask again while a partition lacks its leader, as Java's client does. */
-async function onceLed<Answer>(ask: () => Promise<Answer>): Promise<Answer> {
-  const deadline = Date.now() + REQUEST_TIMEOUT_MS;
-  for (;;) {
-    try {
-      return await ask();
-    } catch (error) {
-      if (!LEADERLESS.has(codeOf(error)) || Date.now() > deadline) throw error;
-      await sleep(LEADER_RETRY_MS);
-    }
-  }
-}
-
 async function doAllExist(consumer: KafkaConsumer, partitions: readonly TopicPartition[]): Promise<boolean> {
   const topics = [...new Set(partitions.map(({ topic }) => topic))];
   const found = new Set((await findPartitions(consumer, { topics, topicPattern: undefined })).map(describePartition));
@@ -56,7 +40,7 @@ async function offsetsAtTime(consumer: KafkaConsumer, partitions: readonly Topic
   if (partitions.length === 0) return [];
   const purpose = `list the offsets of topic '${partitions[0].topic}'`;
   const times = partitions.map(({ topic, partition }) => ({ topic, partition, offset: time }));
-  return onceLed(async () => {
+  return outlasting(LEADERLESS, async () => {
     try {
       const results = await request<TopicPartitionOffset[]>(purpose, (done) =>
         consumer.offsetsForTimes(times, REQUEST_TIMEOUT_MS, done),
@@ -86,10 +70,12 @@ async function committedOffsets(consumer: KafkaConsumer, partitions: readonly To
   if (groupId === undefined || partitions.length === 0) return partitions.map(() => undefined);
   const purpose = `read the offsets of group '${groupId}'`;
   const wanted = partitions.map(({ topic, partition }) => ({ topic, partition }));
-  const results = await request<TopicPartitionOffset[]>(purpose, (done) =>
-    consumer.committed(wanted, COORDINATOR_TIMEOUT_MS, done),
-  );
-  return offsetsIn(results, partitions, purpose);
+  return outlasting(UNCOORDINATED, async () => {
+    const results = await request<TopicPartitionOffset[]>(purpose, (done) =>
+      consumer.committed(wanted, COORDINATOR_TIMEOUT_MS, done),
+    );
+    return offsetsIn(results, partitions, purpose);
+  });
 }
 
 const orElse = (offsets: readonly (number | undefined)[], fallbacks: readonly number[]): number[] =>
