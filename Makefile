@@ -8,7 +8,7 @@ else
 $(error Missing: Node.js 20 or later. Install it from nodejs.org, or with: nvm install --lts)
 endif
 
-.PHONY: help build demo test test-install test-deploy chaos soak lint format docs kafka parity bench bench-check bench-publish bench-state bench-codec bench-jdbc record clean
+.PHONY: help build demo test test-install test-deploy chaos soak lint format docs kafka kafka-jars parity bench bench-check bench-publish bench-state bench-codec bench-jdbc record clean
 .SILENT:
 # The native builds choose their own number of jobs.
 unexport MAKEFLAGS
@@ -25,7 +25,7 @@ build: $(ADDON) ## Install what is missing, and build
 demo: build ## Run an example job on a mock cluster; needs no Java
 	node bin/millrace.js demo
 
-test: build lint ## Run the type checker, the linter and the tests; ONLY=regex picks test files
+test: kafka-jars build lint ## Run the type checker, the linter and the tests; ONLY=regex picks test files
 	node test/run.js '$(ONLY)'
 
 test-install: build ## Install from a tarball and from git, on two versions of Node; ONLY=regex picks ways
@@ -86,6 +86,10 @@ record: $(INSTALLED) ## Record what real Flink does for the cases in CASES=file
 
 clean: ## Remove what was built; the cache outside the checkout stays
 	rm -rf dist native/build node_modules
+
+# Two runs of Maven must not fill its repository at once, and the tests run in several processes.
+kafka-jars:
+	node --input-type=module -e "(await import('./tools/jars.js')).classPathOf('kafka')"
 
 $(INSTALLED): package-lock.json
 	node tools/install.js

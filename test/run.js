@@ -4,7 +4,6 @@ import { once } from 'node:events';
 import { readdirSync } from 'node:fs';
 import { constants, getPriority, setPriority } from 'node:os';
 import { stripVTControlCharacters } from 'node:util';
-import { classPathOf } from '../tools/jars.js';
 
 /** Lanes run side by side, and a file is in the first that matches it. */
 const LANES = {
@@ -59,9 +58,6 @@ async function run(lane, priority) {
   const own = files.filter((file) => laneOf(file) === lane);
   if (own.length > 0) counts.push(await runFiles(own, { isAlone, priority }));
 }
-
-// Two runs of Maven must not fill its repository at once.
-if (files.some((file) => file.startsWith('integration/'))) classPathOf('kafka');
 
 // The jobs under chaos have Kafka's timeouts to meet, so beside them runs only what gives way.
 await Promise.all([
