@@ -62,10 +62,7 @@ test('a topic is created, described and deleted, and looking for it does not cre
 test('a group shows its members, and is deleted only without any', async () => {
   const [group, topic] = [uniqueName('group'), uniqueName('admin')];
   await (await sharedBroker()).cluster.createTopic(topic, { partitions: 2 });
-  const unknown = await eventually('a coordinator is elected', () =>
-    admin.describeGroup(producer, group).catch(() => {}),
-  );
-  assert.is(unknown.state, 'Dead');
+  assert.is((await admin.describeGroup(producer, group)).state, 'Dead');
   const member = await open(Kafka.KafkaConsumer, { 'group.id': group, 'client.id': 'one' });
   assert.equal(addon.membership(member.name), { memberId: '', generation: -1, isLost: false });
 

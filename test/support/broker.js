@@ -13,9 +13,11 @@ let nameCount = 0;
 
 /** The real Apache Kafka that all tests of a lane share. It starts when it is first asked for, and ends with the lane. */
 export async function sharedBroker() {
-  starting ??= startBroker({ properties: PROMPT_CLEANING, isFrugal: true }).then((broker) => {
+  starting ??= startBroker({ properties: PROMPT_CLEANING, isFrugal: true }).then(async (broker) => {
     broker.process.unref();
-    return { ...broker, cluster: new Cluster(broker.bootstrap) };
+    const cluster = new Cluster(broker.bootstrap);
+    await cluster.untilCoordinated();
+    return { ...broker, cluster };
   });
   return starting;
 }

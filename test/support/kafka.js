@@ -175,6 +175,12 @@ export class Cluster {
     });
   }
 
+  /** A fresh broker makes its topic of offsets when it is first asked about a group. */
+  untilCoordinated() {
+    const ask = (consumer) => call(consumer, 'committed', [{ topic: 'none', partition: 0 }], TIMEOUT_MS);
+    return connected(this.#consumer(), (consumer) => onceReady(() => ask(consumer)));
+  }
+
   commit(group, topic, offsets) {
     return connected(this.#consumer({ 'group.id': group }), async (consumer) => {
       await onceReady(() => consumer.commitSync(offsets.map((offset, partition) => ({ topic, partition, offset }))));
