@@ -33,7 +33,8 @@ async function untilWritten(engine, countOutput, count) {
 
 /** Gives the time at which the schedule started, once the job has written all its results. */
 async function feed({ cluster, topic, count, backlog, untilOutputHas }) {
-  const properties = { 'linger.ms': 0, 'socket.nagle.disable': true, 'queue.buffering.max.messages': 0 };
+  // Without any linger, nearly each record would be a request, and the broker would fall behind.
+  const properties = { 'linger.ms': 1, 'socket.nagle.disable': true, 'queue.buffering.max.messages': 0 };
   const producer = new Kafka.Producer({ ...cluster.properties, ...properties });
   await call(producer, 'connect', { topic, allTopics: false, timeout: TIMEOUT_MS });
   let [index, billed, tick] = [0, 0, 0];

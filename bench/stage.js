@@ -3,10 +3,13 @@ import { randomBytes } from 'node:crypto';
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Cluster } from '../test/support/kafka.js';
 import { startBroker } from '../tools/kafka-broker.js';
 import { writeInput } from './topics.js';
 import { PARTITIONS, scriptOf } from './workloads.js';
+
+const MAX_TRIES = 50;
 
 export class Stage {
   #prefix = `bench-${randomBytes(3).toString('hex')}`;
@@ -32,6 +35,16 @@ export class Stage {
   async newTopic(name, config) {
     const topic = this.#topicNamed(name);
     await this.cluster.createTopic(topic, { partitions: PARTITIONS, config });
+    // The broker lists its partitions a moment later.
+    for (let tries = 1; ; tries++) {
+      try {
+        await this.cluster.size(topic);
+        break;
+      } catch (error) {
+        if (tries === MAX_TRIES) throw error;
+        await sleep(100);
+      }
+    }
     return topic;
   }
 

@@ -5,7 +5,7 @@
 //            the partitions in turn, or by the number `spreadBy`.
 //   script   from `{ source(topic, connector), sink(connector) }`, which give a table's Kafka options, to its SQL
 // and it may have:
-//   family         it reads the same table as the others of that name, and shares Flink's JVM with them
+//   family         it needs much the same code of Flink as the others of that name, and shares a JVM with them
 //   keepsState     it has a keyed operator
 //   usesMiniBatch  Flink gains from `table.exec.mini-batch`
 //   updates        engines may differ in the changes on the way, so only each key's last value is compared

@@ -41,8 +41,8 @@ function* avroOrders(count) {
   }
 }
 
-export const json = { ...billing('json', 'json', jsonOrders), hasPeers: true };
-export const shuffled = billing('shuffled', 'json', shuffledOrders);
+export const json = { ...billing('json', 'json', jsonOrders), family: 'json', hasPeers: true };
+export const shuffled = { ...billing('shuffled', 'json', shuffledOrders), family: 'json' };
 export const csv = billing('csv', 'csv', csvOrders);
 export const avro = { ...billing('avro', 'avro', avroOrders), records: 4_000_000 };
 

@@ -54,6 +54,7 @@ const KEY = 'PRIMARY KEY (order_id) NOT ENFORCED';
 
 export const debezium = {
   name: 'debezium',
+  family: 'json',
   records: 1_200_000,
   inputs: { orders: changes },
   script: ({ source, sink }) => `

@@ -44,6 +44,7 @@ function* clicks(count) {
 /** The table declares only what is read, which spares Flink the rest. */
 export const wide = {
   name: 'wide',
+  family: 'json',
   records: 600_000,
   inputs: { clicks },
   script: ({ source, sink }) => `
@@ -87,6 +88,7 @@ function* reviews(count) {
 
 export const escapes = {
   name: 'escapes',
+  family: 'json',
   records: 1_500_000,
   inputs: { reviews },
   script: ({ source, sink }) => `

@@ -22,6 +22,7 @@ CREATE TABLE orders (${ORDER_COLUMNS}, WATERMARK FOR placed_at AS placed_at - IN
 
 export const tumble = {
   name: 'tumble',
+  family: 'nexmark',
   records: 2_500_000,
   keepsState: true,
   inputs: { orders: jsonOrders },
@@ -36,6 +37,7 @@ GROUP BY window_start, window_end, MOD(user_id, 1000);`,
 
 export const temporalJoin = {
   name: 'temporal-join',
+  family: 'nexmark',
   records: 1_000_000,
   keepsState: true,
   inputs: { orders: jsonOrders, prices },
