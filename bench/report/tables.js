@@ -38,10 +38,15 @@ function besideFlink(result, figure) {
 /** How many runs give this figure. */
 const roundsOf = (result, figure, engine) => String(figureOf(result, figure, engine)?.count ?? '');
 
+function roundsOfBoth(result) {
+  const counts = [figureOf, flinkFigureOf].map((find) => find(result, 'recordsPerCpuSecond')?.count ?? '');
+  return [...new Set(counts)].join(' and ');
+}
+
 function speedTable(results) {
   const rows = among(RACES, results).map((workload) => {
     const result = results[workload.name];
-    const figures = [...besideFlink(result, 'recordsPerCpuSecond'), roundsOf(result, 'recordsPerCpuSecond')];
+    const figures = [...besideFlink(result, 'recordsPerCpuSecond'), roundsOfBoth(result)];
     return [code(workload.name), ...figures, remarksOn(workload, result)];
   });
   return table(['records per CPU-second', 'Millrace', 'Flink', 'ratio', 'rounds', 'remarks'], rows);

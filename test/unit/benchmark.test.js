@@ -157,7 +157,7 @@ test('a query that does not run keeps its row, and the chart has a bar for each 
   const results = { q0: resultOf([200, 300, 500]), q6: resultOf([], { runs: {}, refusals: { Millrace: 'no frame' } }) };
   const table = tablesOf(results)['benchmark speed'].replace(/ +/g, ' ').split('\n');
   assert.equal(table.slice(2), [
-    '| `q0` | 300 (200–500) | 100 | 3.00× (2.00×–5.00×) | 3 | |',
+    '| `q0` | 300 (200–500) | 100 | 3.00× (2.00×–5.00×) | 3 and 1 | |',
     '| `q6` | | | | | Millrace refuses it: no frame |',
   ]);
   assert.equal(chartOf(results).match(/>q\d+<|>\d\.\d\d×</g), ['>q0<', '>3.00×<']);
