@@ -9,7 +9,7 @@ const BUDGETS = {
 
 /**
  * Generated code calls a helper for each field, and V8's own budgets end after the first few. Only an inlined helper
- * knows its vector as a constant, which makes the JSON loops a third faster. The flags hold for the whole process.
+ * knows its vector as a constant, which saves the JSON loops a fifth of their time. The flags hold for the whole process.
  */
 export function raiseInliningBudgets(): void {
   for (const [flag, bytes] of Object.entries(BUDGETS)) setFlagsFromString(`--${flag}=${bytes}`);
