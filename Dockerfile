@@ -30,7 +30,7 @@ RUN apt-get update \
   && rm -rf /var/lib/apt/lists/*
 WORKDIR /opt/millrace
 COPY --from=build /opt/millrace/node_modules node_modules
-COPY --from=build /opt/millrace/native/build/Release/millrace.node native/build/Release/
+COPY --from=build /opt/millrace/native/build/Release/*.node native/build/Release/
 COPY --from=build /opt/millrace/dist/bundle dist/bundle
 COPY package.json README.md ./
 COPY bin bin

@@ -95,6 +95,6 @@ $(INSTALLED): package-lock.json
 	node tools/install.js
 	touch $@
 
-$(ADDON): $(INSTALLED) native/binding.gyp $(wildcard native/src/*)
+$(ADDON): $(INSTALLED) native/binding.gyp $(wildcard native/src/* native/src/*/*)
 	echo 'Compiling the addon' >&2
 	npm run --silent postinstall > /dev/null

@@ -1,15 +1,11 @@
 // The generated decoder, projection and encoder without Kafka, beside JSON.parse and JSON.stringify doing the same.
 import { Bench } from 'tinybench';
-import { raiseInliningBudgets } from '#dist/codegen/inlining.js';
 import { Program } from '#dist/compile/program.js';
 import { START } from '#dist/compile/scan.js';
 import { pack, plan } from '../test/support/offline.js';
 import { markdownTable } from './report.js';
 import { GROUPS, scriptOf } from './workloads.js';
 import { json } from './workloads/billing.js';
-
-// As in a worker.
-raiseInliningBudgets();
 
 const RECORDS = 1000;
 const workOf = (workload) => plan(scriptOf(workload, { bootstrap: '127.0.0.1:1', output: 'out' })).work;

@@ -1,8 +1,7 @@
 // Node takes a quarter of a second to load the program module by module, so the command and its workers run a bundle.
 import { readFileSync, readdirSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
+import { join } from 'node:path';
 import { build } from 'esbuild';
-import loadWabt from 'wabt';
 
 const COMMON = { bundle: true, format: 'esm', platform: 'node', target: 'node20', logLevel: 'warning' };
 
@@ -43,13 +42,6 @@ const useBundledRegistryClient = {
   },
 };
 
-/** Makes the module that src/codegen/webassembly.ts loads. */
-async function assemble(source) {
-  const module = (await loadWabt()).parseWat(source, readFileSync(source, 'utf8'));
-  module.validate();
-  writeFileSync(`dist/bundle/${basename(source, '.wat')}.wasm`, module.toBinary({}).buffer);
-}
-
 await Promise.all([
   bundleRegistryClient(),
   build({
@@ -67,4 +59,3 @@ await Promise.all([
     plugins: [useBundledRegistryClient],
   }),
 ]);
-await assemble('src/formats/json/simd-skip.wat');

@@ -21,6 +21,14 @@ double js_to_number(napi_env env, napi_value value) {
   return number;
 }
 
+void *js_to_items(napi_env env, napi_value array, napi_typedarray_type type, size_t *length) {
+  napi_typedarray_type found;
+  void *items;
+  CHECK(napi_get_typedarray_info(env, array, &found, length, &items, NULL, NULL));
+  REQUIRE(found == type);
+  return items;
+}
+
 void js_to_name(napi_env env, napi_value value, char name[MAX_NAME_BYTES]) {
   CHECK(napi_get_value_string_utf8(env, value, name, MAX_NAME_BYTES, NULL));
 }
@@ -65,6 +73,14 @@ napi_value js_get(napi_env env, napi_value object, const char *name) {
   napi_value value;
   CHECK(napi_get_named_property(env, object, name, &value));
   return value;
+}
+
+double js_get_number(napi_env env, napi_value object, const char *name) { return js_to_number(env, js_get(env, object, name)); }
+
+bool js_get_flag(napi_env env, napi_value object, const char *name) {
+  bool flag;
+  CHECK(napi_get_value_bool(env, js_get(env, object, name), &flag));
+  return flag;
 }
 
 napi_value js_array(napi_env env) {

@@ -1,4 +1,4 @@
-// Small helpers over N-API. Only src/io/kafka/ calls the addon, so a wrong argument is a bug and aborts.
+// Small helpers over N-API. Only src/io/kafka/ and src/formats/kernels/ call in, so a wrong argument is a bug and aborts.
 #pragma once
 
 #include <node_api.h>
@@ -14,6 +14,7 @@
 void js_arguments(napi_env env, napi_callback_info info, size_t count, napi_value *arguments);
 void *js_to_pointer(napi_env env, napi_value value);
 double js_to_number(napi_env env, napi_value value);
+void *js_to_items(napi_env env, napi_value array, napi_typedarray_type type, size_t *length);
 void js_to_name(napi_env env, napi_value value, char name[MAX_NAME_BYTES]);
 
 // An opaque value that frees `pointer` when it is collected.
@@ -24,6 +25,8 @@ void js_set(napi_env env, napi_value object, const char *name, napi_value value)
 void js_set_number(napi_env env, napi_value object, const char *name, double number);
 void js_set_flag(napi_env env, napi_value object, const char *name, bool flag);
 napi_value js_get(napi_env env, napi_value object, const char *name);
+double js_get_number(napi_env env, napi_value object, const char *name);
+bool js_get_flag(napi_env env, napi_value object, const char *name);
 napi_value js_array(napi_env env);
 void js_push(napi_env env, napi_value array, napi_value item);
 

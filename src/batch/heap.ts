@@ -6,6 +6,9 @@ export interface Span {
   readonly end: number;
 }
 
+/** AMD's processors copy several times slower between addresses that differ by a few bytes within their pages. */
+const INPUT_ALIGNMENT = 64;
+
 /**
  * The bytes that every span of a pipeline points into: the script's constants, then a copy of the input batch, then
  * the arena, which holds what was unescaped or computed for the current rows. With one array behind all three,
@@ -30,10 +33,12 @@ export class Heap extends ByteWriter {
 
   /** Gives where the copy starts. */
   loadInput(input: Uint8Array): number {
+    const start = Math.ceil(this.constantsEnd / INPUT_ALIGNMENT) * INPUT_ALIGNMENT;
     this.length = this.constantsEnd;
-    this.writeBytes(input);
-    this.inputEnd = this.length;
-    return this.constantsEnd;
+    this.reserve(start - this.constantsEnd + input.length);
+    this.bytes.set(input, start);
+    this.length = this.inputEnd = start + input.length;
+    return start;
   }
 
   clearArena(): void {

@@ -1,5 +1,5 @@
 import type { MapEntry, Nullable } from '../types/values.js';
-import { Vector, resized } from './vector.js';
+import { Vector, growth, resized } from './vector.js';
 
 /** Invariant: the fields of a NULL row are NULL, so a field's vector serves as a column by itself. */
 export class RowVector extends Vector<readonly Nullable[]> {
@@ -42,7 +42,7 @@ abstract class RangeVector<Item extends Nullable> extends Vector<readonly Item[]
   starts = new Int32Array(0);
   ends = new Int32Array(0);
   slotCount = 0;
-  private slotCapacity = 0;
+  slotCapacity = 0;
 
   constructor(private readonly children: readonly Vector[]) {
     super();
@@ -89,6 +89,7 @@ abstract class RangeVector<Item extends Nullable> extends Vector<readonly Item[]
   protected growSlots(capacity: number): void {
     this.slotCapacity = capacity;
     for (const child of this.children) child.reserve(capacity);
+    growth.count++;
   }
 
   protected resize(capacity: number): void {

@@ -8,6 +8,9 @@ export function resized<Items extends NumberArray>(items: Items, length: number)
   return larger;
 }
 
+/** Counts how often a vector of this thread has grown, for the kernels, which point into their arrays. */
+export const growth = { count: 0 };
+
 /**
  * The values of one column, in the layout of its type. Hot code reads and writes the arrays of a subclass directly;
  * they are replaced when the vector grows.
@@ -21,6 +24,7 @@ export abstract class Vector<Item extends Value = Value> {
     const grown = Math.max(capacity, this.nulls.length * 2);
     this.nulls = resized(this.nulls, grown);
     this.resize(grown);
+    growth.count++;
   }
 
   /** Frees the children of the rows that it held. */

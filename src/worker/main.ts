@@ -1,6 +1,5 @@
 // A worker's entry point. It compiles the plan once, and then runs tasks.
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
-import { raiseInliningBudgets } from '../codegen/inlining.js';
 import { Program } from '../compile/program.js';
 import type { WorkerPlan } from '../plan/job-plan.js';
 import { type CheckpointTask, buffersOf, runCheckpointTask } from './checkpoint-task.js';
@@ -14,7 +13,6 @@ export interface WorkerData {
   readonly workerCount: number;
 }
 
-raiseInliningBudgets();
 const { plan, workerCount } = workerData as WorkerData;
 const program = new Program(plan, await loadUserFunctions(plan), workerCount);
 

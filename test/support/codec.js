@@ -12,7 +12,7 @@ const at = { file: 'test', line: 1, column: 1 };
 /** Takes every report of a decoder, and does nothing with it. */
 const unheard = new Proxy({}, { get: () => () => {} });
 
-function configure(fields, options, role) {
+export function configure(fields, options, role) {
   const text = (value) => ({ text: String(value), at });
   const pairs = Object.entries(options).map(([key, value]) => ({ key: text(key), value: text(value) }));
   const given = new GivenOptions(pairs, at);
@@ -21,7 +21,7 @@ function configure(fields, options, role) {
   return { format: formatNamed(name), settings: structuredClone(settings) };
 }
 
-function batchOf(fields) {
+export function batchOf(fields) {
   const heap = new Heap();
   const withVector = (field) => ({ ...field, vector: createColumn(field.type, heap), isUsed: true });
   return { heap, rows: new Rows(), fields: fields.map(withVector) };

@@ -5,7 +5,6 @@ import * as assert from 'uvu/assert';
 import { Heap } from '#dist/batch/heap.js';
 import { quickSkip } from '#dist/formats/json/quick-values.js';
 import { Scanner } from '#dist/formats/json/scanner.js';
-import { skipWithSimd } from '#dist/formats/json/simd-skip.js';
 import { isSurrogate, codePointAt, sequenceLengthAt, usualSequenceLengthIn } from '#dist/types/utf8.js';
 import { select } from '../support/offline.js';
 import { forAll } from '../support/property.js';
@@ -19,7 +18,7 @@ function endsOf(value) {
   const bytes = Buffer.from(value);
   const start = scanner.heap.loadInput(Buffer.concat([Buffer.from('  '), bytes, Buffer.from('"]}]}')])) + 2;
   scanner.open(start, start + bytes.length);
-  const ends = { simd: skipWithSimd(scanner, start), quick: quickSkip(scanner.bytes, scanner.view, start, 0) };
+  const ends = { quick: quickSkip(scanner.bytes, scanner.view, start, 0) };
   try {
     scanner.skipValue();
     return { ...ends, general: scanner.at };
@@ -32,20 +31,20 @@ function endsOf(value) {
 
 const USUAL = String.raw`{"a": [0,-12.50,true,false,null,{},[]], "é\n":{"b":"longer than sixteen bytes \u00e9\"质🎉"},"c":[[7]]}`;
 
-test('usual values are skipped by both shortcuts', () => {
-  const { simd, quick, general } = endsOf(USUAL);
-  assert.equal([simd, quick, general], Array(3).fill(2 + Buffer.byteLength(USUAL)));
+test('usual values are skipped by the shortcut', () => {
+  const { quick, general } = endsOf(USUAL);
+  assert.equal([quick, general], Array(2).fill(2 + Buffer.byteLength(USUAL)));
 });
 
 function assertSound(value) {
-  const { simd, quick, general } = endsOf(value);
-  for (const end of [simd, quick]) assert.ok(end === NOT || end === general, String(value).slice(0, 200));
+  const { quick, general } = endsOf(value);
+  assert.ok(quick === NOT || quick === general, String(value).slice(0, 200));
 }
 
-test('no shortcut skips what the scanner refuses, or ends elsewhere', () => {
+test('the shortcut neither skips what the scanner refuses, nor ends elsewhere', () => {
   const values = ['01', '-', '1.', '.5', '-0', '1e5', '1e', '+1', 'nul', 'falsy', '1,', ',1', '1}', '"a":1', '"\\x"'];
   for (const value of [...values, '{1:2}', '{"a"}', '{"a":1,}', '{"a":1]', '9'.repeat(2000)]) assertSound(`[${value}]`);
-  for (const depth of [29, 31, 33, 1001]) {
+  for (const depth of [15, 17, 1001]) {
     for (const last of '}]') assertSound(`{"a":${'['.repeat(depth)}1${']'.repeat(depth)}${last}`);
   }
   for (let length = 1; length < USUAL.length; length++) assertSound(USUAL.slice(0, length));

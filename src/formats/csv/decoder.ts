@@ -2,17 +2,23 @@ import { ChangeKind } from '../../batch/column-batch.js';
 import { DataError, quoted } from '../../types/data-error.js';
 import { isText } from '../../types/sql-type.js';
 import { type Decoder, type DecoderTarget, WHOLE_MESSAGE, type Warning } from '../format.js';
+import { decodingFirstWith } from '../kernels/kernel.js';
 import { Ascii } from '../text/ascii.js';
 import { textAfterMark } from '../text/byte-order-mark.js';
 import { NulledFields } from '../text/nulled-fields.js';
 import { type RecordReader, recordReader } from './generate-reader.js';
 import { Header } from './header.js';
+import { csvReadingKernel } from './kernels.js';
 import type { CsvSettings } from './options.js';
 import { Splitter } from './splitter.js';
 import { ValueReader } from './value-reader.js';
 
 const USUAL_DELIMITERS = [',', ';', '\t', '|'];
 const IS_HEADER = 'it is a header row, which is read as data, as in Flink';
+
+/** A header row then raises no error that would show it. */
+const isAllText = ({ fields }: DecoderTarget): boolean =>
+  fields.every(({ type }) => isText(type) || type.kind === 'BOOLEAN');
 
 /** A message is one record. As in Flink, the lines after it are not read. */
 class MessageDecoder {
@@ -22,7 +28,6 @@ class MessageDecoder {
   private readonly readRecord: RecordReader;
   private readonly header: Header;
   private readonly headerWarning: Warning | undefined;
-  /** A header row then raises no error that would show it. */
   private readonly isAllText: boolean;
 
   constructor(
@@ -36,7 +41,7 @@ class MessageDecoder {
     this.readRecord = recordReader({ settings, heap, splitter, values, errors }, fields);
     this.header = new Header(fields.map(({ name }) => name));
     this.headerWarning = warnings?.of('', 'header');
-    this.isAllText = fields.every(({ type }) => isText(type) || type.kind === 'BOOLEAN');
+    this.isAllText = isAllText(target);
   }
 
   decode(start: number, end: number): void {
@@ -120,10 +125,20 @@ class MessageDecoder {
   }
 }
 
-export function createCsvDecoder(settings: CsvSettings, target: DecoderTarget): Decoder {
+export function generateCsvDecoder(settings: CsvSettings, target: DecoderTarget): Decoder {
   const decoder = new MessageDecoder(settings, target);
   return (start, length) => {
     if (length > 0) decoder.decode(start, start + length);
     return WHOLE_MESSAGE;
   };
+}
+
+export function createCsvDecoder(settings: CsvSettings, target: DecoderTarget): Decoder {
+  const decode = generateCsvDecoder(settings, target);
+  const kernel = csvReadingKernel(settings, target);
+  const decodeQuickly = kernel === undefined ? decode : decodingFirstWith(kernel, target.rows, decode);
+  if (!isAllText(target)) return decodeQuickly;
+  const header = new Header(target.fields.map(({ name }) => name));
+  return (start, length, resumeAt) =>
+    header.mayBeAt(target.heap.bytes, start) ? decode(start, length, resumeAt) : decodeQuickly(start, length, resumeAt);
 }

@@ -15,6 +15,7 @@ import {
   writeStrippedDecimal,
 } from '../text/write-numbers.js';
 import { TimestampWriter, writeDate, writeTime } from '../text/write-temporal.js';
+import { csvWritingKernel } from './kernels.js';
 import type { CsvSettings } from './options.js';
 import { Quoter } from './quoter.js';
 
@@ -92,7 +93,7 @@ function writeSeparated(context: WriterContext, items: readonly Code[], delimite
 
 const NEVER_QUOTED = new Set(['BOOLEAN', 'FLOAT', 'DOUBLE', 'DECIMAL']);
 
-export function createCsvEncoder(settings: CsvSettings, { fields, out }: EncoderSource): Encoder {
+export function generateCsvEncoder(settings: CsvSettings, { fields, out }: EncoderSource): Encoder {
   const context = { settings, out };
   const quoter = new Quoter(out, settings);
   // Whether a text needs quotes shows only once it is written, so it is written aside first.
@@ -112,4 +113,10 @@ export function createCsvEncoder(settings: CsvSettings, { fields, out }: Encoder
     ${writeSeparated(context, items, settings['field-delimiter'])}
     return true;
   }`);
+}
+
+export function createCsvEncoder(settings: CsvSettings, source: EncoderSource): Encoder {
+  const encode = generateCsvEncoder(settings, source);
+  const kernel = csvWritingKernel(settings, source);
+  return kernel === undefined ? encode : (row) => kernel.write(row) || encode(row);
 }

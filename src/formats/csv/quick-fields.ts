@@ -42,7 +42,7 @@ class QuickTexts {
 }
 
 /** Whether no quick reader can take a character that has a meaning in the record for a part of its value. */
-function allowsQuickReading(settings: CsvSettings): boolean {
+export function allowsQuickReading(settings: CsvSettings): boolean {
   const marks = [settings['field-delimiter'], settings['quote-character'], settings['escape-character']].join('');
   return !/[\w.: \r\n\u0080-\uffff-]/.test(marks) && !/^[-\dtf]/.test(settings['null-literal'] ?? '');
 }

@@ -1,10 +1,12 @@
 import { BATCH_ROWS, ChangeKind } from '../../batch/column-batch.js';
 import { DataError } from '../../types/data-error.js';
 import { type Decoder, type DecoderTarget, WHOLE_MESSAGE } from '../format.js';
+import { decodingFirstWith } from '../kernels/kernel.js';
 import { Ascii } from '../text/ascii.js';
 import { textAfterMark } from '../text/byte-order-mark.js';
 import type { FieldErrors } from './field-errors.js';
 import { type Reader, objectReader } from './generate-reader.js';
+import { jsonReadingKernel } from './kernels.js';
 import type { JsonSettings } from './options.js';
 import { type SpecialVectors, createReaderContext } from './reader-context.js';
 import type { Scanner } from './scanner.js';
@@ -112,11 +114,21 @@ class MessageDecoder {
   }
 }
 
-export function createJsonDecoder(
+export function generateJsonDecoder(
   settings: JsonSettings,
   target: DecoderTarget,
   special: SpecialVectors = {},
 ): Decoder {
   const decoder = new MessageDecoder(settings, target, special);
   return (start, length, resumeAt) => decoder.decode(start, length, resumeAt);
+}
+
+export function createJsonDecoder(
+  settings: JsonSettings,
+  target: DecoderTarget,
+  special: SpecialVectors = {},
+): Decoder {
+  const decode = generateJsonDecoder(settings, target, special);
+  if (special.verbatim !== undefined) return decode;
+  return decodingFirstWith(jsonReadingKernel(settings, target, special.sparse), target.rows, decode);
 }

@@ -1,5 +1,5 @@
 // Generates the functions that write the vectors of one schema as JSON, byte for byte as Flink does.
-import { ByteWriter } from '../../batch/byte-writer.js';
+import type { ByteWriter } from '../../batch/byte-writer.js';
 import type { ArrayVector, MapVector, RowVector } from '../../batch/nested-vectors.js';
 import type { SpanVector } from '../../batch/scalar-vectors.js';
 import type { Vector } from '../../batch/vector.js';
@@ -17,8 +17,9 @@ import {
   writeStrippedDecimal,
 } from '../text/write-numbers.js';
 import { TimestampWriter, writeDate, writeTime } from '../text/write-temporal.js';
+import { jsonWritingKernel } from './kernels.js';
 import { type JsonSettings, timeSyntaxOf } from './options.js';
-import { writeString } from './write-string.js';
+import { stringLiteral, writeString } from './write-string.js';
 
 interface WriterContext {
   readonly settings: JsonSettings;
@@ -43,13 +44,6 @@ function writeConstant({ out }: WriterContext, ...parts: (string | Uint8Array)[]
     ${lines([...doubles].map((double, index) => js`view.setFloat64(length + ${8 * index}, ${double}, true);`))}
     ${out}.length = length + ${bytes.length};
   }`;
-}
-
-function stringLiteral(text: string): Uint8Array {
-  const [source, literal] = [new ByteWriter(text.length), new ByteWriter(text.length)];
-  source.writeText(text);
-  writeString(literal, source, 0, source.length);
-  return literal.bytes.subarray(0, literal.length);
 }
 
 function writeBase64(out: ByteWriter, { heap, starts, ends }: SpanVector, index: number): void {
@@ -197,6 +191,12 @@ function objectWriter(context: WriterContext, fields: readonly EncodedField[]): 
   }`);
 }
 
-export function createJsonEncoder(settings: JsonSettings, { fields, out }: EncoderSource): Encoder {
+export function generateJsonEncoder(settings: JsonSettings, { fields, out }: EncoderSource): Encoder {
   return objectWriter({ settings, out }, fields);
+}
+
+export function createJsonEncoder(settings: JsonSettings, source: EncoderSource): Encoder {
+  const kernel = jsonWritingKernel(settings, source);
+  const encode = generateJsonEncoder(settings, source);
+  return (row) => kernel.write(row) || encode(row);
 }

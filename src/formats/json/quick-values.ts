@@ -40,7 +40,7 @@ export function endOfVerbatimText(view: DataView, start: number): number {
 }
 
 /** Goes on in a string from any character, and gives the position after it. */
-export function skipRichText(bytes: Uint8Array, view: DataView, start: number): number {
+function skipRichText(bytes: Uint8Array, view: DataView, start: number): number {
   for (let at = endOfVerbatimText(view, start); ;) {
     const byte = bytes[at];
     if (byte === Ascii.QUOTE) return at + 1;

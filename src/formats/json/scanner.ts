@@ -26,8 +26,6 @@ export class Scanner {
   start = 0;
   at = 0;
   end = 0;
-  /** Counts the calls of `open`. */
-  messageNumber = 0;
 
   /** The last string read, without its quotes and escapes, as a span of the heap. */
   textStart = 0;
@@ -54,7 +52,6 @@ export class Scanner {
     this.view = this.heap.view;
     this.at = this.start = start;
     this.end = end;
-    this.messageNumber++;
     this.byteAfterEnd = this.bytes[end];
     this.bytes[end] = 0;
   }

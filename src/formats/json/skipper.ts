@@ -2,7 +2,6 @@ import { Ascii } from '../text/ascii.js';
 import { Quick } from '../text/quick-numbers.js';
 import { quickSkip } from './quick-values.js';
 import type { Scanner } from './scanner.js';
-import { hasCopyOf, skipWithSimd } from './simd-skip.js';
 
 const enum Remembered {
   MIN_BYTES = 64,
@@ -11,11 +10,6 @@ const enum Remembered {
   MISSES_BEFORE_RENEWAL = 100,
   /** After so many in a row, it is not compared until then. */
   MISSES_BEFORE_PAUSE = 8,
-}
-
-const enum Simd {
-  /** A shorter value does not repay the copy of its message. */
-  MIN_BYTES = 96,
 }
 
 interface KnownValue {
@@ -35,15 +29,12 @@ const isDigit = (byte: number): boolean => byte >= Ascii.ZERO && byte <= Ascii.N
  */
 export class Skipper {
   private readonly known: (KnownValue | undefined)[];
-  /** Of each key's last object or array that was parsed. */
-  private readonly lengths: Int32Array;
 
   constructor(
     private readonly scanner: Scanner,
     keyCount: number,
   ) {
     this.known = new Array<KnownValue | undefined>(keyCount).fill(undefined);
-    this.lengths = new Int32Array(keyCount);
   }
 
   /** Gives the position after the value of the key with this number. */
@@ -55,16 +46,9 @@ export class Skipper {
       known.missesInARow = this.isAt(start, known) ? 0 : known.missesInARow + 1;
       if (known.missesInARow === 0) return start + known.length;
     }
-    const isWorthSimd = this.lengths[key] >= Simd.MIN_BYTES || hasCopyOf(this.scanner);
-    const end = isWorthSimd ? this.parseWithSimd(start) : this.parse(start);
-    this.lengths[key] = end - start;
+    const end = this.parse(start);
     if (known === undefined || ++known.misses >= Remembered.MISSES_BEFORE_RENEWAL) this.remember(key, start, end);
     return end;
-  }
-
-  private parseWithSimd(start: number): number {
-    const after = skipWithSimd(this.scanner, start);
-    return after === Quick.NOT ? this.parse(start) : after;
   }
 
   private parse(start: number): number {

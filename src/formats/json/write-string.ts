@@ -1,4 +1,4 @@
-import type { ByteWriter } from '../../batch/byte-writer.js';
+import { ByteWriter } from '../../batch/byte-writer.js';
 import {
   codePointAt,
   encodeCodePoint,
@@ -66,6 +66,13 @@ export function writeString(
   const from = copyPlainRun(out, source.view, start, end);
   if (from < end) writeRest(out, source, from, end, escapesSurrogates);
   out.bytes[out.length++] = Ascii.QUOTE;
+}
+
+export function stringLiteral(text: string): Uint8Array {
+  const [source, literal] = [new ByteWriter(text.length), new ByteWriter(text.length)];
+  source.writeText(text);
+  writeString(literal, source, 0, source.length);
+  return literal.bytes.subarray(0, literal.length);
 }
 
 function writeRest(out: ByteWriter, source: ByteWriter, start: number, end: number, escapesSurrogates: boolean): void {
