@@ -10,61 +10,80 @@ export interface Kept {
   readonly expiresMs: number;
 }
 
-interface Indexed {
-  readonly rows: Set<Kept>;
-  readonly byIdentity: Map<StoredRow, Kept[]>;
+class Indexed {
+  readonly rows = new Set<Kept>();
+  readonly byIdentity = new Map<StoredRow, Kept[]>();
+
+  add(kept: Kept): void {
+    const alike = this.byIdentity.get(kept.identity);
+    this.rows.add(kept);
+    if (alike === undefined) this.byIdentity.set(kept.identity, [kept]);
+    else alike.push(kept);
+  }
+
+  remove(kept: Kept): void {
+    const alike = this.byIdentity.get(kept.identity) as Kept[];
+    alike.shift();
+    if (alike.length === 0) this.byIdentity.delete(kept.identity);
+    this.rows.delete(kept);
+  }
 }
 
-/** A list, until a row is looked for among many. Without an index, each change of a busy key would pass all its rows. */
-export type SideRows = Kept[] | Indexed;
+/**
+ * Most keys have no row or one on a side, and then need no list, which is two more objects for the collector to visit.
+ * A list gets an index when a row is looked for among many, or each change of a busy key would pass all its rows.
+ */
+export type SideRows = undefined | Kept | Kept[] | Indexed;
 
 const MAX_SEARCHED_ROWS = 32;
+const NO_ROWS: readonly Kept[] = [];
 
-export const rowsOf = (side: SideRows): Iterable<Kept> => (Array.isArray(side) ? side : side.rows);
+export function rowsOf(side: SideRows): Iterable<Kept> {
+  if (side === undefined) return NO_ROWS;
+  if (side instanceof Indexed) return side.rows;
+  return Array.isArray(side) ? side : [side];
+}
 
-export const isEmpty = (side: SideRows): boolean => (Array.isArray(side) ? side.length : side.rows.size) === 0;
+export const isSingle = (side: SideRows): side is Kept =>
+  side !== undefined && !Array.isArray(side) && !(side instanceof Indexed);
 
 export function withRow(side: SideRows, kept: Kept): SideRows {
-  // An array that grows by pushing takes room for 17, and most keys have one row.
-  if (isEmpty(side)) return [kept];
+  if (side === undefined) return kept;
+  if (isSingle(side)) return [side, kept];
   if (Array.isArray(side)) side.push(kept);
-  else addToIndex(side, kept);
+  else side.add(kept);
   return side;
 }
 
-function addToIndex({ rows, byIdentity }: Indexed, kept: Kept): void {
-  const alike = byIdentity.get(kept.identity);
-  rows.add(kept);
-  if (alike === undefined) byIdentity.set(kept.identity, [kept]);
-  else alike.push(kept);
-}
-
-/** The same rows, in a form that `takeRow` is quick on. */
+/** The same rows, in a form that `oldestWith` is quick on. */
 export function searchable(side: SideRows): SideRows {
   if (!Array.isArray(side) || side.length <= MAX_SEARCHED_ROWS) return side;
-  const indexed: Indexed = { rows: new Set(), byIdentity: new Map() };
-  for (const kept of side) addToIndex(indexed, kept);
+  const indexed = new Indexed();
+  for (const kept of side) indexed.add(kept);
   return indexed;
 }
 
-/** Removes the oldest row of that identity, if there is one. */
-export function takeRow(side: SideRows, identity: StoredRow): Kept | undefined {
-  if (Array.isArray(side)) {
-    const place = side.findIndex((kept) => kept.identity === identity);
-    return place < 0 ? undefined : side.splice(place, 1)[0];
-  }
-  const alike = side.byIdentity.get(identity);
-  if (alike === undefined) return undefined;
-  const taken = alike.shift() as Kept;
-  if (alike.length === 0) side.byIdentity.delete(identity);
-  side.rows.delete(taken);
-  return taken;
+export function oldestWith(side: SideRows, identity: StoredRow): Kept | undefined {
+  if (side instanceof Indexed) return side.byIdentity.get(identity)?.[0];
+  if (Array.isArray(side)) return side.find((kept) => kept.identity === identity);
+  return side?.identity === identity ? side : undefined;
 }
 
-export function dropExpired(side: SideRows, clockMs: number): void {
-  for (;;) {
-    const [oldest] = rowsOf(side) as Iterable<Kept | undefined>;
-    if (oldest === undefined || oldest.expiresMs > clockMs) return;
-    takeRow(side, oldest.identity);
+/** `kept` is the side's oldest row of its identity. */
+export function withoutRow(side: SideRows, kept: Kept): SideRows {
+  if (side instanceof Indexed) {
+    side.remove(kept);
+    return side.rows.size === 0 ? undefined : side;
+  }
+  if (!Array.isArray(side) || side.length === 1) return undefined;
+  side.splice(side.indexOf(kept), 1);
+  return side;
+}
+
+export function withoutExpired(side: SideRows, clockMs: number): SideRows {
+  for (let rest = side; ;) {
+    const [oldest] = rowsOf(rest) as Iterable<Kept | undefined>;
+    if (oldest === undefined || oldest.expiresMs > clockMs) return rest;
+    rest = withoutRow(rest, oldest);
   }
 }
