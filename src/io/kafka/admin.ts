@@ -1,6 +1,6 @@
 // Kafka's admin calls, over any connected client. They hold no thread while they wait.
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { TopicPartition } from 'node-rdkafka';
+import { persistently } from '../persistently.js';
 import { type AdminRequest, type AdminResult, Kafka, type KafkaFailure, addon, wakeListeners } from './addon.js';
 import { type Client, type Connection, REQUEST_TIMEOUT_MS, failureTo } from './connect.js';
 import { UNCOORDINATED } from './error-codes.js';
@@ -74,16 +74,9 @@ async function orByCode<Value>(pending: Promise<Value>, outcomes: Readonly<Recor
 const PASSING_RETRY_MS = 100;
 
 /** Asks again, for a while, after a failure with one of these codes. librdkafka does not, as Java's client does. */
-export async function outlasting<Answer>(codes: ReadonlySet<unknown>, ask: () => Promise<Answer>): Promise<Answer> {
+export function outlasting<Answer>(codes: ReadonlySet<unknown>, ask: () => Promise<Answer>): Promise<Answer> {
   const deadline = performance.now() + REQUEST_TIMEOUT_MS;
-  for (;;) {
-    try {
-      return await ask();
-    } catch (error) {
-      if (!codes.has(codeOf(error)) || performance.now() > deadline) throw error;
-    }
-    await sleep(PASSING_RETRY_MS);
-  }
+  return persistently(PASSING_RETRY_MS, ask, (error) => codes.has(codeOf(error)) && performance.now() <= deadline);
 }
 
 const callAboutGroup = <Value>(connection: AnyConnection, purpose: string, request: AdminRequest): Promise<Value> =>

@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { KafkaSinkEndpoint, KafkaSourceEndpoint } from '../../../connectors/kafka/endpoints.js';
 import type { SlotProgress } from '../../checkpoint/head.js';
 import type { GroupListener, Home, StateLog, Transactions } from '../../checkpoint/home.js';
 import { Interrupted, Unreachable } from '../../job-error.js';
+import { persistently } from '../../persistently.js';
 import { Kafka } from '../addon.js';
 import { WRITER_PROPERTIES } from '../batch-writer.js';
 import type { BrokerStats } from '../broker-stats.js';
@@ -38,18 +38,6 @@ const START_TIMEOUT_MS = 30_000;
 const STATE_FETCH_WAIT_MS = 100;
 const DEFAULT_BATCH_BYTES = 1e6;
 
-/** Asks again after a fault that may pass. */
-async function persistently<Answer>(ask: () => Promise<Answer>, mayRepeat: (fault: Error) => boolean): Promise<Answer> {
-  for (;;) {
-    try {
-      return await ask();
-    } catch (error) {
-      if (!(error instanceof Interrupted && mayRepeat(error))) throw error;
-    }
-    await sleep(RETRY_MS);
-  }
-}
-
 /** A named job's group, topics and transactions. */
 export class KafkaHome implements Home {
   readonly slotCount: number;
@@ -67,11 +55,12 @@ export class KafkaHome implements Home {
       // A new cluster has no coordinator until it is first asked for one.
       const deadline = performance.now() + START_TIMEOUT_MS;
       const topics = await persistently(
+        RETRY_MS,
         async () => {
           await group.requireAccess();
           return ensureJobTopics(group.connection, names, { slots, hasState });
         },
-        (error) => !(error instanceof Unreachable) && performance.now() < deadline,
+        (error) => error instanceof Interrupted && !(error instanceof Unreachable) && performance.now() < deadline,
       );
       return new KafkaHome(request, names, group, topics);
     } catch (error) {
@@ -150,7 +139,7 @@ export class KafkaHome implements Home {
       await partitionsOf(client, topic);
       return offsetsAtEnd(client, partitions, 'latest');
     };
-    return persistently(ask, () => true);
+    return persistently(RETRY_MS, ask, (error) => error instanceof Interrupted);
   }
 
   private producerSettings(timeoutMs: number) {
