@@ -274,7 +274,7 @@ napi_value reader_poll(napi_env env, napi_callback_info info) {
   js_arguments(env, info, 2, arguments);
   reader_t *reader = open_reader_of(env, arguments[0]);
   batch_t batch = {.used = sizeof(batch_header_t)};
-  CHECK(napi_get_arraybuffer_info(env, arguments[1], (void **)&batch.bytes, &batch.capacity));
+  batch.bytes = js_to_items(env, arguments[1], napi_uint8_array, &batch.capacity);
   REQUIRE(batch.capacity >= batch.used);
 
   napi_value result = js_object(env);

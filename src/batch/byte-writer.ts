@@ -1,12 +1,12 @@
 import { DataError } from '../types/data-error.js';
 import { encodeText } from '../types/utf8.js';
 
-/** Text is read and written a few words at a time, which may overshoot its end. */
+/** Text is read and written a few words at a time, which may overshoot its end. The kernels count on this too. */
 const SLACK_BYTES = 32;
 
 const enum Span {
   /** From here on, a call that copies natively is quicker than a loop. */
-  LONG_BYTES = 256,
+  LONG_BYTES = 112,
 }
 
 /** Spans are 32-bit integers. */
@@ -18,11 +18,14 @@ export class ByteWriter {
   view: DataView;
   length = 0;
   private capacity: number;
+  /** Asking a view for it is a call. */
+  private buffer: ArrayBufferLike;
 
   constructor(capacity = 1 << 16) {
     this.capacity = capacity;
     this.bytes = Buffer.allocUnsafeSlow(capacity + SLACK_BYTES);
-    this.view = new DataView(this.bytes.buffer);
+    this.buffer = this.bytes.buffer;
+    this.view = new DataView(this.buffer);
   }
 
   reserve(count: number): void {
@@ -53,7 +56,7 @@ export class ByteWriter {
     const to = this.view;
     const shift = this.length - start;
     if (end - start >= Span.LONG_BYTES) {
-      this.bytes.set(new Uint8Array(source.view.buffer, start, end - start), this.length);
+      this.bytes.set(new Uint8Array(source.buffer, start, end - start), this.length);
     } else {
       for (let at = start; at < end; at += 8) {
         to.setInt32(at + shift, from.getInt32(at, true), true);
@@ -74,6 +77,7 @@ export class ByteWriter {
     const grown = Buffer.allocUnsafeSlow(this.capacity + SLACK_BYTES);
     this.bytes.copy(grown, 0, 0, this.length);
     this.bytes = grown;
-    this.view = new DataView(grown.buffer);
+    this.buffer = grown.buffer;
+    this.view = new DataView(this.buffer);
   }
 }

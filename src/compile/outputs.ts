@@ -12,6 +12,9 @@ import { SinkOutput } from './sink-output.js';
 /** A task stops between column batches once it has made this much, so that a small input cannot fill the memory. */
 export const MAX_OUTPUT_BYTES = 2 << 20;
 
+/** A large input may make half as much again as it has, up to this, since each stop costs a task. */
+const MAX_OUTPUT_BYTES_OF_LARGE_INPUT = 6 << 20;
+
 function comesFrom(flow: Flow, wanted: Origin): boolean {
   const origin = originOf(flow);
   if (origin.kind === 'scan') return wanted.kind === 'scan' && wanted.source === origin.source;
@@ -22,6 +25,7 @@ function comesFrom(flow: Flow, wanted: Origin): boolean {
 export class Outputs {
   readonly sinks: readonly SinkOutput[];
   readonly outboxes: readonly Outbox[];
+  private maxBytes = MAX_OUTPUT_BYTES;
 
   constructor(
     private readonly plan: WorkerPlan,
@@ -36,6 +40,15 @@ export class Outputs {
   get byteLength(): number {
     const parts = [...this.sinks.map(({ packed }) => packed), ...this.outboxes, this.environment.lookups];
     return parts.reduce((sum, { byteLength }) => sum + byteLength, 0);
+  }
+
+  get isFull(): boolean {
+    return this.byteLength >= this.maxBytes;
+  }
+
+  /** Sets the cap for the task at hand. */
+  expectInput(inputBytes: number): void {
+    this.maxBytes = Math.min(Math.max(1.5 * inputBytes, MAX_OUTPUT_BYTES), MAX_OUTPUT_BYTES_OF_LARGE_INPUT);
   }
 
   /** Gives a function that takes back all that is made from now on. */

@@ -10,7 +10,7 @@ import { StageOutput } from './keyed/stage-output.js';
 import { StageRunner } from './keyed/stage-runner.js';
 import { KnownSchemas, type RegistryNews } from './known-schemas.js';
 import { LookupJoins } from './lookups/lookup-joins.js';
-import { MAX_OUTPUT_BYTES, Outputs } from './outputs.js';
+import { Outputs } from './outputs.js';
 import { SourceRunner } from './source-runner.js';
 
 /** What the main thread tells every task. */
@@ -60,7 +60,7 @@ export class Program {
       const out = new StageOutput(stagePlan, depths[stage], environment, (batch) =>
         outputs.compileFrom({ kind: 'stage', stage }, batch, noRecord()),
       );
-      return new StageRunner(stagePlan, session, out, () => outputs.byteLength >= MAX_OUTPUT_BYTES);
+      return new StageRunner(stagePlan, session, out, outputs);
     });
   }
 

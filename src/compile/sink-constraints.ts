@@ -9,6 +9,7 @@ import type { SinkPlan } from '../plan/job-plan.js';
 import { DataError } from '../types/data-error.js';
 import * as Type from '../types/sql-type.js';
 import type { BinaryType, SqlType, TextType } from '../types/sql-type.js';
+import { countCharacters } from '../types/utf8.js';
 import { type Computed, compileColumn } from './compile-columns.js';
 import { ROW } from './emit-expression.js';
 import type { SinkParts } from './routing.js';
@@ -40,19 +41,13 @@ function nullCheck({ path, vector }: Part, { onNull }: SinkPlan): Check {
   };
 }
 
-function countCharacters(bytes: Uint8Array, start: number, end: number): number {
-  let count = 0;
-  for (let at = start; at < end; at++) if ((bytes[at] & 0xc0) !== 0x80) count++;
-  return count;
-}
-
 function lengthCheck(path: string, type: TextType | BinaryType, vector: SpanVector): Check {
   const isFixed = type.kind === 'CHAR' || type.kind === 'BINARY';
   const isText = Type.isText(type);
   return (index) => {
     if (vector.nulls[index] === 1) return true;
     const [start, end] = [vector.starts[index], vector.ends[index]];
-    const length = isText ? countCharacters(vector.heap.bytes, start, end) : end - start;
+    const length = isText ? countCharacters(vector.heap.view, start, end) : end - start;
     if (isFixed ? length === type.length : length <= type.length) return true;
     const remedy = "to cut and pad such values, SET 'table.exec.sink.type-length-enforcer' = 'TRIM_PAD'";
     throw new DataError(

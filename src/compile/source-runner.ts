@@ -92,6 +92,7 @@ export class SourceRunner {
   run({ input, topics, cursor, isResumed = false, badRecords, maxRecords = Infinity }: RunRequest): RunOutcome {
     const { scan } = this;
     this.nextOrder = 0;
+    this.outputs.expectInput(input.byteLength);
     scan.warnings.startTask(isResumed);
     scan.open(input, topics, cursor);
     scan.stopsAt = cursor.record + maxRecords;
@@ -110,7 +111,7 @@ export class SourceRunner {
     while (!scan.isAtEnd) {
       const bytesBefore = outputs.byteLength;
       const start = scan.cursor;
-      if (bytesBefore >= MAX_OUTPUT_BYTES || start.record >= scan.stopsAt) return { rest: start };
+      if (outputs.isFull || start.record >= scan.stopsAt) return { rest: start };
       const ending = this.runBatch();
       if (ending?.failure?.record === start.record && isInsideRecord(start))
         return { failure: { ...ending.failure, isBegun: true } };

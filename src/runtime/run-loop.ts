@@ -3,7 +3,7 @@ import type { Problem } from '../compile/loss-counter.js';
 import type { TaskNews } from '../compile/program.js';
 import { START, isInsideRecord } from '../compile/scan.js';
 import type { SchemaRequest } from '../formats/registry/schema.js';
-import { BufferPool } from '../io/buffer-pool.js';
+import { BufferPool, batchBytesFor } from '../io/buffer-pool.js';
 import { JobError } from '../io/job-error.js';
 import type { Log } from '../io/log.js';
 import { type Registries, StoppedWaiting } from '../io/registry/registries.js';
@@ -70,7 +70,7 @@ interface Step {
  * and nothing is polled while the bytes in flight exceed the budget.
  */
 export class RunLoop {
-  private readonly buffers = new BufferPool();
+  private readonly buffers: BufferPool;
   private readonly deliveries: Deliveries;
   private readonly time: EventTime;
   private readonly keyed: KeyedLoop;
@@ -94,6 +94,7 @@ export class RunLoop {
     const onChange = (error?: Error) => (error === undefined ? this.advance() : this.end(error));
     const now = () => clock.now();
     this.clock = clock;
+    this.buffers = new BufferPool(batchBytesFor(parts.budgetBytes, parts.pool.capacity));
     const { transactionalSinks, restoredStages, ledger } = checkpointing ?? {};
     const deliveries = new Deliveries({ sinks, stats, buffers: this.buffers, transactionalSinks, onChange });
     const time = new EventTime(plan, sources, stats, log, now, ledger?.restoredTimes(sources));

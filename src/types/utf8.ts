@@ -99,9 +99,16 @@ export function nextCharacterAt(bytes: Uint8Array, start: number, end: number): 
   return at;
 }
 
-export function countCharacters(bytes: Uint8Array, start: number, end: number): number {
+/** Counts the bytes that continue no character, four at a time and without a branch that mixed scripts would mispredict. */
+export function countCharacters(view: DataView, start: number, end: number): number {
   let continuations = 0;
-  // Without a branch, which text in mixed scripts would mispredict.
-  for (let at = start; at < end; at++) continuations += (bytes[at] >> 7) & ~(bytes[at] >> 6);
+  let at = start;
+  for (; at + 4 <= end; at += 4) {
+    const word = view.getInt32(at, true);
+    const flags = (word >> 7) & ~(word >> 6) & 0x01010101;
+    // The product's highest byte is the sum of the four.
+    continuations += Math.imul(flags, 0x01010101) >> 24;
+  }
+  for (; at < end; at++) continuations += Number(isContinuation(view.getUint8(at)));
   return end - start - continuations;
 }

@@ -1,5 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { runInNewContext } from 'node:vm';
+import { freeBuffer } from '../batch/free-buffer.js';
 import type { StageOutcome, StageStep } from '../compile/keyed/stage-runner.js';
 import type { Program, TaskNews } from '../compile/program.js';
 import { estimateSize } from '../operators/state/estimate-size.js';
@@ -18,11 +19,9 @@ export interface StageResult extends StageOutcome, Made {
 export function runStageTask(program: Program, task: StageTask): StageResult {
   program.startTask(task);
   const outcome = program.stages[task.stage].run(task);
-  return {
-    ...outcome,
-    ...takeMade(program, task.packets?.at(0)?.bytes),
-    heapBytes: getHeapStatistics().used_heap_size,
-  };
+  const made = takeMade(program, task.packets?.at(0)?.bytes);
+  for (const { bytes } of task.packets ?? []) if (bytes !== made.buffer) freeBuffer(bytes);
+  return { ...outcome, ...made, heapBytes: getHeapStatistics().used_heap_size };
 }
 
 export interface MemoryUse {

@@ -1,5 +1,6 @@
 // A worker's entry point. It compiles the plan once, and then runs tasks.
 import { move, transferableSymbol, valueSymbol, workerData } from 'piscina';
+import { freeBuffer } from '../batch/free-buffer.js';
 import { Program } from '../compile/program.js';
 import type { WorkerPlan } from '../plan/job-plan.js';
 import { type CheckpointTask, buffersOf, runCheckpointTask } from './checkpoint-task.js';
@@ -34,5 +35,7 @@ export default function handle(task: Task | StageTask | LookupTask | CheckpointT
   if ('answered' in task) return moving(runLookupTask(program, task));
   if ('stage' in task) return moving(runStageTask(program, task));
   const result = runTask(program, task);
-  return result.rest === undefined ? moving(result) : moving(result, result.rest.input.buffer);
+  if (result.rest !== undefined) return moving(result, result.rest.input.buffer);
+  if (result.buffer !== task.input.buffer) freeBuffer(task.input.buffer);
+  return moving(result);
 }

@@ -64,6 +64,12 @@ test('a small record with a huge output is done in parts, and no row is lost or 
   assert.ok(results.every(({ outputs }) => outputs[0].byteLength < 1.25 * MAX_OUTPUT_BYTES));
 });
 
+test('a large input may make somewhat more than it has in one task, but not three times as much', () => {
+  const records = range(3000).map((id) => JSON.stringify({ text: String(id).padEnd(1000, '.') }));
+  const taskCountOf = (columns) => select('text STRING', `SELECT ${columns} FROM t`, records).results.length;
+  assert.equal([taskCountOf('text'), taskCountOf('text, text AS b, text AS c')], [1, 2]);
+});
+
 test('text that outgrows the arena in the middle of a record is kept whole', () => {
   const records = range(40).map((id) =>
     JSON.stringify({ a: `\n${id}`.repeat(id * 300), b: `plain ${id}`, c: `\t${id}` }),

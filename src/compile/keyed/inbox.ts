@@ -53,6 +53,10 @@ export class Inbox implements InputRow, WantedKey {
     this.argumentReaders = inputs.map((input) => argumentReader(input, this.heap));
   }
 
+  get byteLength(): number {
+    return this.heap.length;
+  }
+
   open(packets: readonly Packet[]): void {
     const { heap } = this;
     heap.length = 0;

@@ -3,7 +3,7 @@ import type { Batching, InputRow } from '../../operators/operator.js';
 import type { StageOutput } from './stage-output.js';
 
 /** A task can end only between mini-batches, so this bounds how far it passes the cap on its output. */
-const MAX_KEYS = 1024;
+const MAX_KEYS = 8192;
 
 interface Touched {
   readonly key: StoredRow;

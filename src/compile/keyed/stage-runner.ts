@@ -6,6 +6,7 @@ import { KeyedState } from '../../operators/state/keyed-state.js';
 import { wakeTimeOf } from '../../operators/state/timers.js';
 import type { StagePlan } from '../../plan/stage-plan.js';
 import { DataError } from '../../types/data-error.js';
+import type { Outputs } from '../outputs.js';
 import { RowFailure } from '../row-loop.js';
 import { HeldRows } from './held-rows.js';
 import { Inbox } from './inbox.js';
@@ -67,7 +68,7 @@ export class StageRunner implements OperatorContext {
     readonly plan: StagePlan,
     readonly session: Session,
     readonly out: StageOutput,
-    private readonly isOutputFull: () => boolean,
+    private readonly outputs: Pick<Outputs, 'isFull' | 'expectInput'>,
   ) {
     this.state = new KeyedState(plan.ttlMs, Date.now());
     this.inbox = new Inbox(plan.inputs);
@@ -93,6 +94,7 @@ export class StageRunner implements OperatorContext {
     this.out.startTask();
     this.checkedFlushCount = this.out.flushCount;
     if (packets !== undefined) this.inbox.open(packets);
+    this.outputs.expectInput(this.inbox.byteLength);
     try {
       const hasMore = !(this.takeRows(fromMs) && this.releaseHeldRows(untilMs) && this.fireTimers(untilMs));
       this.out.flush();
@@ -121,7 +123,7 @@ export class StageRunner implements OperatorContext {
   private mustStop(): boolean {
     if (this.out.flushCount === this.checkedFlushCount) return false;
     this.checkedFlushCount = this.out.flushCount;
-    return this.isOutputFull();
+    return this.outputs.isFull;
   }
 
   /** These give whether they got to the end. */

@@ -6,9 +6,9 @@ import { onSpans } from '../declare.js';
 import { type ScalarFunction, alias } from '../function.js';
 import { EMPTY, NOT_FOUND, appended, find, noLongerThanFirst, previousCharacterAt, skipCharacters } from './spans.js';
 
-function substring({ bytes }: Heap, start: number, end: number, position: number, length: number): Span | null {
+function substring({ bytes, view }: Heap, start: number, end: number, position: number, length: number): Span | null {
   if (length < 0) return null;
-  const skipped = position < 0 ? countCharacters(bytes, start, end) + position : Math.max(position - 1, 0);
+  const skipped = position < 0 ? countCharacters(view, start, end) + position : Math.max(position - 1, 0);
   if (skipped < 0) return EMPTY;
   const from = skipCharacters(bytes, start, end, skipped);
   return { start: from, end: length >= end - from ? end : skipCharacters(bytes, from, end, length) };
@@ -87,8 +87,8 @@ export const PARTS: readonly ScalarFunction[] = [
     doc: 'The last characters.',
     signature: { takes: ['STRING', 'INT'], gives: 'STRING' },
     typeOfResult: noLongerThanFirst,
-    run: ({ bytes }, start, end, length) => ({
-      start: skipCharacters(bytes, start, end, countCharacters(bytes, start, end) - length),
+    run: ({ bytes, view }, start, end, length) => ({
+      start: skipCharacters(bytes, start, end, countCharacters(view, start, end) - length),
       end,
     }),
   }),

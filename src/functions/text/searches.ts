@@ -11,7 +11,7 @@ import { NOT_FOUND, find, holdsAt, skipCharacters } from './spans.js';
 
 /** Counted in characters from 1, or 0 if there are too few. */
 function positionOf(
-  { bytes }: Heap,
+  { bytes, view }: Heap,
   start: number,
   end: number,
   partStart: number,
@@ -25,7 +25,7 @@ function positionOf(
     at = find(bytes, at + 1, end, partStart, partEnd);
     if (at === NOT_FOUND) return 0;
   }
-  return countCharacters(bytes, start, at) + 1;
+  return countCharacters(view, start, at) + 1;
 }
 
 const instr: typeof positionOf = (heap, start, end, partStart, partEnd, from, occurrence) => {
@@ -34,7 +34,7 @@ const instr: typeof positionOf = (heap, start, end, partStart, partEnd, from, oc
   const text = reverse(heap, start, end);
   const part = reverse(heap, partStart, partEnd);
   const fromEnd = positionOf(heap, text.start, text.end, part.start, part.end, -from, occurrence);
-  const spareCount = countCharacters(heap.bytes, start, end) - countCharacters(heap.bytes, partStart, partEnd);
+  const spareCount = countCharacters(heap.view, start, end) - countCharacters(heap.view, partStart, partEnd);
   return fromEnd === 0 ? 0 : spareCount + 2 - fromEnd;
 };
 
@@ -49,7 +49,7 @@ const charLength = onSpans({
   usage: 'CHAR_LENGTH(text)',
   doc: 'The number of characters.',
   signature: { takes: ['STRING'], gives: 'INT' },
-  run: ({ bytes }, start, end) => countCharacters(bytes, start, end),
+  run: ({ view }, start, end) => countCharacters(view, start, end),
 });
 
 const affixTests = (type: 'STRING' | 'BYTES', noun: string): ScalarFunction[] => [

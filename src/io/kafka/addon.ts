@@ -74,7 +74,7 @@ interface Addon {
   openReader(clientName: string, readsHeaders: boolean): Reader;
   limitBatches(reader: Reader, maxRecords: number): void;
   addPartition(reader: Reader, topicIndex: number, topic: string, partition: number, stopOffset: number): void;
-  poll(reader: Reader, buffer: ArrayBuffer): PollResult;
+  poll(reader: Reader, target: Uint8Array): PollResult;
   closeReader(reader: Reader): void;
   openWriter(clientName: string, partitioner: number): Writer;
   addTopic(writer: Writer, topic: string): void;

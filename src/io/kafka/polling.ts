@@ -19,11 +19,11 @@ export const NO_OFFSET_RESET = { 'auto.offset.reset': 'error' };
 
 /** Polls only for what else comes that way: the answers to commits, rebalances and errors. */
 export function discardPolled(reader: Reader, onError?: (error: NonNullable<PollResult['error']>) => void): void {
-  let buffer = new ArrayBuffer(1024);
+  let buffer = new Uint8Array(1024);
   for (;;) {
     const { error, waiting, neededBytes } = addon.poll(reader, buffer);
     if (error !== undefined) onError?.(error);
     if (waiting === 0) return;
-    if (neededBytes !== undefined) buffer = new ArrayBuffer(neededBytes);
+    if (neededBytes !== undefined) buffer = new Uint8Array(neededBytes);
   }
 }

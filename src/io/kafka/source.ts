@@ -137,11 +137,11 @@ export class KafkaSource implements Source {
   poll(buffers: BufferPool): SourceBatch | undefined {
     if (this.failure !== undefined) throw this.failure as Error;
     let buffer = buffers.take();
-    let result = addon.poll(this.reader, buffer);
+    let result = addon.poll(this.reader, new Uint8Array(buffer, 0, buffers.batchBytes));
     if (result.neededBytes !== undefined && result.runs.length === 0) {
       buffers.give(buffer);
       buffer = buffers.take(result.neededBytes);
-      result = addon.poll(this.reader, buffer);
+      result = addon.poll(this.reader, new Uint8Array(buffer, 0, result.neededBytes));
     }
 
     const batch = this.advance(buffer, result);

@@ -26,7 +26,7 @@ export class TopicReader {
   readonly consumer: KafkaConsumer;
   private readonly reader: Reader;
   private readonly next = new Map<number, number>();
-  private buffer = new ArrayBuffer(BATCH_BYTES);
+  private buffer = new Uint8Array(BATCH_BYTES);
 
   static async open(access: HomeAccess, request: ReadRequest): Promise<TopicReader> {
     const global = {
@@ -66,9 +66,9 @@ export class TopicReader {
       for (let run = 0; run < runs.length; run += Run.FIELDS)
         this.next.set(runs[run + Run.PARTITION], runs[run + Run.NEXT_OFFSET]);
       if (error !== undefined) this.check(error);
-      if (runs.length > 0) await take(new Uint8Array(this.buffer, 0, byteLength));
+      if (runs.length > 0) await take(this.buffer.subarray(0, byteLength));
       else if (waiting === 0) await nextWake(signal);
-      if (neededBytes !== undefined) this.buffer = new ArrayBuffer(neededBytes);
+      if (neededBytes !== undefined) this.buffer = new Uint8Array(neededBytes);
     }
   }
 
