@@ -75,9 +75,12 @@ function comparingWriter(fields, options, capacity = undefined) {
   const kernel = renewing(() => writingKernel(settings, { ...batch, out }));
   const textOf = ({ bytes, length }) => bytes.toString('latin1', 0, length);
 
-  return (values) => {
+  /** `cut` takes bytes off the end of the first value, which then follow it in the heap. */
+  return (values, cut = 0) => {
     batch.heap.clearArena();
     batch.fields.forEach(({ vector }, position) => vector.setOrNull(3, values[position]));
+    const { starts, ends } = batch.fields[0].vector;
+    if (cut > 0) ends[3] = Math.max(ends[3] - cut, starts[3]);
     generalOut.length = out.length = 0;
     encode(3);
     const isWritten = kernel().write(3);
@@ -165,8 +168,25 @@ test('text is taken exactly where it is UTF-8 without surrogates', () => {
     for (const rest of edges.flatMap((second) => [[second], [second, 0x80], [second, 0xbf, 0x80]])) {
       const text = Buffer.from([lead, ...rest]);
       const isUtf8 = Buffer.from(text.toString()).equals(text);
-      assert.is(read(Buffer.concat([Buffer.from('{"a":"'), text, Buffer.from('"}')])), isUtf8, text.toString('hex'));
+      // Also across the end of a block, and after an escape.
+      for (const before of ['', 'é'.repeat(7), `${'é'.repeat(7)}a`, '\\né']) {
+        const message = Buffer.concat([Buffer.from(`{"a":"${before}`), text, Buffer.from('"}')]);
+        assert.is(read(message), isUtf8, message.toString('hex'));
+      }
     }
+  }
+});
+
+test('any span of any bytes is written alike, also one that ends inside a character', () => {
+  const pieces = [...'a,"\\\n\0\x7fé质🎉\u0800\ud7ff'].map((character) => [...Buffer.from(character)]);
+  const texts = fc.array(fc.constantFrom(...pieces, [0x80], [0xe8], [0xed, 0xa0, 0x80]), {
+    maxLength: 24,
+    size: 'max',
+  });
+  for (const format of ['json', 'csv']) {
+    const write = comparingWriter(fieldsOf('a STRING'), { format });
+    const check = (text, cut) => write([Uint8Array.from(text.flat())], cut);
+    forAll([texts, fc.nat(2)], check, 20 * RUNS);
   }
 });
 

@@ -65,30 +65,28 @@ static inline written_t put_utf8(written_t to, uint32_t character) {
   return to;
 }
 
+static inline read_t unescape_character(read_t backslash, written_t *to) {
+  uint32_t character = MEANING_OF_LETTER[backslash[1]];
+  read_t after = character != 0 ? backslash + 2 : read_escaped_character(backslash, &character);
+  if (after != NULL) *to = put_utf8(*to, character);
+  return after;
+}
+
 read_t unescape_text(read_t at, written_t *end_of_text) {
   written_t to = *end_of_text;
-  for (;;) {
-    int length;
-    if (*at >= 0x80) {
-      if ((length = sequence_length_at(at)) == 0) return NULL;
-    } else if (*at != '\\') {
-      if ((length = count_plain_bytes(at)) == 0) break;
-    } else if (at[1] == 'u') {
-      uint32_t character;
-      if ((at = read_escaped_character(at, &character)) == NULL) return NULL;
-      to = put_utf8(to, character);
-      continue;
-    } else {
-      if ((*to++ = MEANING_OF_LETTER[at[1]]) == 0) return NULL;
-      at += 2;
+  while (*at != '"') {
+    if (*at == '\\') {
+      if ((at = unescape_character(at, &to)) == NULL) return NULL;
       continue;
     }
+    int length = count_verbatim_bytes(at);
+    if (length == 0 && (length = sequence_length_at(at)) == 0) return NULL;
     memmove(to, at, BLOCK_BYTES);
     at += length;
     to += length;
   }
   *end_of_text = to;
-  return *at == '"' ? at + 1 : NULL;
+  return at + 1;
 }
 
 static inline written_t put_unicode_escape(written_t to, uint32_t unit) {
@@ -117,14 +115,22 @@ written_t write_json_string(written_t to, const uint8_t *limit, read_t at, read_
   while (at < end) {
     if (to > limit) return NULL;
     memmove(to, at, BLOCK_BYTES);
-    int length = *at < 0x80 ? count_plain_bytes(at) : sequence_length_at(at);
-    if (length >= end - at && *at < 0x80) {
-      to += end - at;
-      break;
+    int length = count_verbatim_bytes(at);
+    if (length > end - at) {
+      // The text must not end inside a character.
+      if (is_continuation(*end)) return NULL;
+      length = end - at;
     }
-    if (*at < 0x80) to = length > 0 ? to + length : put_escape(to, *at++);
-    else if (length == 0 || length > end - at) return NULL;
-    else to = length < 4 ? to + length : put_surrogates(to, at);
+    if (length > 0) {
+      to += length;
+    } else if (*at < 0x80) {
+      to = put_escape(to, *at);
+      length = 1;
+    } else {
+      length = sequence_length_at(at);
+      if (length == 0 || length > end - at) return NULL;
+      to = length < 4 ? to + length : put_surrogates(to, at);
+    }
     at += length;
   }
   *to++ = '"';
