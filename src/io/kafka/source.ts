@@ -1,5 +1,4 @@
 import assert from 'node:assert';
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { KafkaConsumer, TopicPartition } from 'node-rdkafka';
 import type { RecordOrigin } from '../../batch/packed-layout.js';
 import { DEAD_LETTER_OPTION } from '../../connectors/kafka/dead-letter.js';
@@ -14,39 +13,20 @@ import type { PartitionLag, Place, Source, SourceBatch } from '../source.js';
 import { Kafka, type PartitionFailure, type PollResult, type Reader, Run, addon, wakeListeners } from './addon.js';
 import { Committer } from './committer.js';
 import { type Connection, connect, disconnect } from './connect.js';
-import { isInterruptedLogin } from './connection-failure.js';
-import { PASSING_ERRORS } from './error-codes.js';
-import { explainNotImplemented } from './features.js';
-import { failIfForbidden, missingPermission } from './job/permissions.js';
+import { failIfForbidden } from './job/permissions.js';
+import { LagMeter, type ReadPartition } from './lag.js';
 import { describePartition, offsetsAtEnd, resolveOffsets, resumedOffsets } from './offsets.js';
 import { KafkaPartitions } from './partitions.js';
 import { NO_OFFSET_RESET, READER_PROPERTIES, UNUSED_GROUP, discardPolled } from './polling.js';
+import { judgeReadError } from './read-errors.js';
 import { RecordSkipper } from './skip-records.js';
 import { findPartitions } from './topics.js';
 
-const { ERRORS } = Kafka.CODES;
-
-/** As in Flink, an unbounded job goes on without a topic that was deleted. A bounded one could never end. */
-const REMOVED_ERRORS = new Set([
-  ERRORS.ERR_UNKNOWN_TOPIC_OR_PART,
-  ERRORS.ERR__UNKNOWN_PARTITION,
-  ERRORS.ERR__UNKNOWN_TOPIC,
-]);
-
 const LAST_COMMIT_TIMEOUT_MS = 10_000;
-const LAG_TIMEOUT_MS = 1000;
 
-interface Partition extends TopicPartition {
-  /** The next offset to read. */
-  next: number;
-  acknowledged: number;
+interface Partition extends ReadPartition {
   /** What the group is told. */
   settled: number;
-  /** The first offset that is not read; Infinity if the source is unbounded. */
-  readonly stop: number;
-  /** The end of the log, when it was last asked for. */
-  end: number;
-  timestampMs?: number;
 }
 
 /** Reads the partitions of a table's topics. It assigns them to itself, so the script's group id never splits them. */
@@ -56,6 +36,7 @@ export class KafkaSource implements Source {
   readonly adviceOnBadRecords = ` (to set such records aside and go on, name a topic in '${DEAD_LETTER_OPTION}')`;
   private readonly consumer: KafkaConsumer;
   private readonly reader: Reader;
+  private readonly lagMeter: LagMeter;
   private readonly committer: Committer | undefined;
   /** By topic index, then by partition. */
   private readonly byTopic: Partition[][] = [];
@@ -64,8 +45,6 @@ export class KafkaSource implements Source {
   private isClosed = false;
   private failure: unknown;
   private discovery: Repeater | undefined;
-  private endSeenAtMs = -Infinity;
-  private lagRequest: Promise<void> | undefined;
   private listener = () => {};
   private readonly wake = () => this.listener();
 
@@ -92,6 +71,7 @@ export class KafkaSource implements Source {
   ) {
     this.consumer = connection.client;
     this.partitions = new KafkaPartitions(this.consumer, this.topics, endpoint.watermarks);
+    this.lagMeter = new LagMeter(this.consumer, () => this.byTopic.flat());
     this.reader = addon.openReader(connection.name, context.readsHeaders);
     if (endpoint.recordsPerSecond !== undefined) addon.limitBatches(this.reader, maxBatchRecords(endpoint));
     wakeListeners.add(this.wake);
@@ -168,14 +148,7 @@ export class KafkaSource implements Source {
   }
 
   async lag(): Promise<PartitionLag[]> {
-    if (this.isClosed) return [];
-    // A job that is held back fetches nothing, and so hears nothing of the end. It has to ask.
-    this.lagRequest ??= this.refreshEnds().finally(() => (this.lagRequest = undefined));
-    await Promise.race([this.lagRequest, sleep(LAG_TIMEOUT_MS, undefined, { ref: false })]);
-    return this.byTopic.flat().map(({ topic, partition, next, acknowledged, end, stop, timestampMs }) => {
-      const records = Math.max(next, Math.min(end, stop)) - acknowledged;
-      return { topic, partition, offset: acknowledged, records, endSeenAtMs: this.endSeenAtMs, timestampMs };
-    });
+    return this.isClosed ? [] : this.lagMeter.measure();
   }
 
   async close(): Promise<void> {
@@ -291,26 +264,19 @@ export class KafkaSource implements Source {
   }
 
   /** A failure is kept for the next poll, so that the records before it are not lost with it. */
-  private handleError({ code, reason, topic, partition: id }: PartitionFailure): void {
-    const partition = this.partitionAt(topic, id);
-    const place = partition
-      ? `${describePartition(partition)}, offset ${partition.next}`
-      : `table '${this.context.table}'`;
-    if (code === ERRORS.ERR__AUTO_OFFSET_RESET && partition !== undefined) {
-      this.reset(partition).catch((error: unknown) => {
-        this.failure = error;
+  private handleError(error: PartitionFailure): void {
+    const { table, log } = this.context;
+    const partition = this.partitionAt(error.topic, error.partition);
+    if (error.code === Kafka.CODES.ERRORS.ERR__AUTO_OFFSET_RESET && partition !== undefined) {
+      this.reset(partition).catch((failure: unknown) => {
+        this.failure = failure;
         this.wake();
       });
-    } else if (REMOVED_ERRORS.has(code) && this.endpoint.stop === undefined) {
-      this.context.log.warn(`${place}: ${reason}`);
-    } else if (PASSING_ERRORS.has(code) || code === ERRORS.ERR_GROUP_AUTHORIZATION_FAILED) {
-      if (this.committer || PASSING_ERRORS.has(code)) this.context.log.warn(`${place}: ${reason}`);
-    } else if (code === ERRORS.ERR_TOPIC_AUTHORIZATION_FAILED && topic !== undefined) {
-      this.failure = missingPermission(['Read'], { kind: 'topic', name: topic });
-    } else if (!isInterruptedLogin(reason)) {
-      const cause = code === ERRORS.ERR__NOT_IMPLEMENTED ? explainNotImplemented(reason) : reason;
-      this.failure = new JobError(`cannot read ${place}: ${cause}`);
+      return;
     }
+    const place = partition ? `${describePartition(partition)}, offset ${partition.next}` : `table '${table}'`;
+    const [isBounded, commitsOffsets] = [this.endpoint.stop !== undefined, this.committer !== undefined];
+    this.failure ??= judgeReadError(error, { place, isBounded, commitsOffsets, log });
   }
 
   /** The partition's next offset is not in its log: retention has removed it, or the log was cut back. */
@@ -329,15 +295,6 @@ export class KafkaSource implements Source {
     if (offset < partition.stop) this.startFetching([{ ...partition, next: offset }]);
     else this.unfinishedCount--;
     this.wake();
-  }
-
-  private async refreshEnds(): Promise<void> {
-    const partitions = this.byTopic.flat();
-    const askedAtMs = Date.now();
-    // While the broker is away, the last known ends stand.
-    const ends = await offsetsAtEnd(this.consumer, partitions, 'latest').catch(() => []);
-    ends.forEach((end, index) => (partitions[index].end = end));
-    if (ends.length > 0) this.endSeenAtMs = askedAtMs;
   }
 
   private async commitLast(): Promise<void> {
