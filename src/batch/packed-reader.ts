@@ -12,7 +12,7 @@ export class PackedReader {
   count = 0;
   private view: DataView = new DataView(new ArrayBuffer(0));
   private tableStart = 0;
-  private spanShift = 0;
+  spanShift = 0;
 
   static of(batch: Uint8Array): PackedReader {
     const reader = new PackedReader();
@@ -34,6 +34,11 @@ export class PackedReader {
 
   float64(record: number, field: Entry.OFFSET | Entry.TIMESTAMP): number {
     return this.view.getFloat64(this.tableStart + record * Entry.BYTES + field, true);
+  }
+
+  /** In the caller's copy. */
+  entryStartOf(record: number): number {
+    return this.tableStart + record * Entry.BYTES + this.spanShift;
   }
 
   startOf(record: number, field: SpanField): number {

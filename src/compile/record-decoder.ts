@@ -3,7 +3,7 @@ import { Entry, NONE } from '../batch/packed-layout.js';
 import type { PackedReader } from '../batch/packed-reader.js';
 import type { Vector } from '../batch/vector.js';
 import type { KeyDescription } from '../connectors/connector.js';
-import { type Decoder, type DecoderTarget, WHOLE_MESSAGE } from '../formats/format.js';
+import { type Decoder, type DecoderTarget, type RunDecoder, WHOLE_MESSAGE } from '../formats/format.js';
 import { formatNamed } from '../formats/formats.js';
 import type { SourcePlan } from '../plan/job-plan.js';
 import { DataError } from '../types/data-error.js';
@@ -11,7 +11,10 @@ import type { Nullable } from '../types/values.js';
 import type { KnownSchemas } from './known-schemas.js';
 
 /** As a format's Decoder, for a whole record of the packed batch. */
-export type RecordDecoder = (record: number, resumeAt: number) => number;
+export interface RecordDecoder {
+  (record: number, resumeAt: number): number;
+  readonly decodeRun?: RunDecoder | undefined;
+}
 
 export interface RecordTarget extends DecoderTarget {
   readonly packed: PackedReader;
@@ -141,8 +144,9 @@ export function createRecordDecoder(plan: SourcePlan, target: RecordTarget): Rec
   const registry = target.schemas.viewFor(value);
   const decodeValue = formatNamed(value.name).createDecoder(value.settings, { ...target, fields, registry });
   if (key === undefined) {
-    return (record, resumeAt) =>
+    const decode: RecordDecoder = (record, resumeAt) =>
       decodeValue(packed.startOf(record, Entry.VALUE), packed.lengthOf(record, Entry.VALUE), resumeAt);
+    return Object.assign(decode, { decodeRun: decodeValue.decodeRun });
   }
   const decoder = new KeyedDecoder(plan, key, decodeValue, target);
   return (record, resumeAt) => decoder.decode(record, resumeAt);

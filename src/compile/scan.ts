@@ -173,10 +173,16 @@ export class Scan implements IgnoredErrors {
 
   private decodeRecords(end: number): DataError | SchemaNeeded | undefined {
     const decode = this.mayHoldHugeRecord ? this.decodeUnlessHuge : this.decode;
+    const { decodeRun } = decode;
     const { rows } = this.batch;
     let firstRow = rows.count;
     try {
       while (this.record < end && rows.count < BATCH_ROWS) {
+        if (decodeRun !== undefined && this.resumeAt === WHOLE_MESSAGE) {
+          decodeRun(this.packed, this.record, Math.min(end - this.record, BATCH_ROWS - rows.count));
+          while (firstRow < rows.count) rows.records[firstRow++] = this.record++;
+          if (this.record === end || rows.count === BATCH_ROWS) break;
+        }
         const { record } = this;
         this.resumeAt = decode(record, this.resumeAt);
         while (firstRow < rows.count) rows.records[firstRow++] = record;

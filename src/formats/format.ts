@@ -1,6 +1,7 @@
 import type { ByteWriter } from '../batch/byte-writer.js';
 import type { Rows } from '../batch/column-batch.js';
 import type { Heap } from '../batch/heap.js';
+import type { PackedReader } from '../batch/packed-reader.js';
 import type { Vector } from '../batch/vector.js';
 import type { GivenOptions } from '../options/given-options.js';
 import type { OptionTable } from '../options/option.js';
@@ -58,7 +59,16 @@ export const WHOLE_MESSAGE = 0;
  * null message. When the batch fills up first, it gives a number with which a later call goes on.
  * It throws a DataError for a bad message, and leaves no partial row.
  */
-export type Decoder = (start: number, length: number, resumeAt: number) => number;
+export interface Decoder {
+  (start: number, length: number, resumeAt: number): number;
+  readonly decodeRun?: RunDecoder;
+}
+
+/**
+ * A quicker way for the values of up to `count` records in a row, of a batch that the heap has a copy of. It appends one
+ * row for each. It never fails, but may stop at any record.
+ */
+export type RunDecoder = (packed: PackedReader, record: number, count: number) => void;
 
 export interface EncodedField extends Field {
   readonly vector: Vector;

@@ -94,7 +94,8 @@ export class RunLoop {
     const onChange = (error?: Error) => (error === undefined ? this.advance() : this.end(error));
     const now = () => clock.now();
     this.clock = clock;
-    this.buffers = new BufferPool(batchBytesFor(parts.budgetBytes, parts.pool.capacity));
+    const kind = plan.stages.length === 0 ? 'stateless' : 'keyed';
+    this.buffers = new BufferPool(batchBytesFor(parts.budgetBytes, parts.pool.capacity, kind));
     const { transactionalSinks, restoredStages, ledger } = checkpointing ?? {};
     const deliveries = new Deliveries({ sinks, stats, buffers: this.buffers, transactionalSinks, onChange });
     const time = new EventTime(plan, sources, stats, log, now, ledger?.restoredTimes(sources));

@@ -235,4 +235,21 @@ test('a job goes on rightly while its vectors and its heap grow, and while usual
   );
 });
 
+test('runs of records end at tombstones, arrays of rows and bad records, and go on after them', () => {
+  const odd = [null, '', '[{"a":-1},{"a":-2}]', '{"a":', '{"a":"-3"}'];
+  const records = Array.from({ length: 2500 }, (_, a) => (a % 11 === 0 ? odd[a % odd.length] : `{"a":${a}}`));
+  const expected = records.flatMap((value, offset) => {
+    const rows = value && value !== '{"a":' ? [JSON.parse(value)].flat() : [];
+    return rows.map(({ a }) => JSON.stringify({ a: Number(a), at: offset }));
+  });
+  const columns = "a INT, `at` BIGINT METADATA FROM 'offset' VIRTUAL";
+  const given = records.map((value, offset) => ({ value, offset }));
+  assert.equal(select(columns, 'SELECT * FROM t', given, { 'json.ignore-parse-errors': true }).rows, expected);
+});
+
+test('a key that looks misspelt is warned of, also when it first comes in the middle of a run', () => {
+  const { results } = select('total INT', 'SELECT * FROM t', ['{"total":1}', '{"total":2}', '{"Total":3}', '{}']);
+  assert.match(JSON.stringify(results.flatMap(({ warnings }) => warnings)), 'letter case matters');
+});
+
 test.run();

@@ -1,4 +1,4 @@
-// A kernel reads or writes one message for one schema. src/formats/kernels/kernel.ts calls it.
+// A kernel reads or writes the messages of one schema. src/formats/kernels/kernel.ts calls it.
 #pragma once
 
 #include "column.h"
@@ -11,6 +11,11 @@ typedef struct {
   int32_t end;
   // How much of `out` is in use, before the call and after it. A kernel that gives up leaves -1.
   int32_t out_length;
+  // For a run of a packed batch's values: where its first entry lies in the heap, and where the batch does.
+  int32_t entry_start;
+  int32_t batch_start;
+  // How many it may read, and then how many it has read.
+  int32_t count;
 } call_t;
 
 typedef struct kernel kernel_t;

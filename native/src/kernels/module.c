@@ -2,6 +2,7 @@
 #include <stdlib.h>
 
 #include "../js.h"
+#include "../packed_batch.h"
 #include "kernel.h"
 
 typedef struct {
@@ -19,33 +20,58 @@ static const codec_t CODECS[] = {
 };
 
 // While a message is read, the byte after it is zero, which no token may hold. So no loop needs a test for the end.
-static written_t run_reader(kernel_t *kernel, call_t call) {
-  REQUIRE(0 <= call.start && call.start <= call.end && call.end <= call.out_length);
+static inline written_t read_message(kernel_t *kernel, uint32_t row, int64_t start, int64_t length, written_t to) {
+  REQUIRE(start >= 0 && length >= 0 && start + length <= to - kernel->heap);
+  uint8_t *end = kernel->heap + start + length;
   // The arena may begin right after the message, and must not overwrite that zero.
-  written_t arena = kernel->out + call.out_length + (call.out_length == call.end);
-  if (arena > kernel->out_end) return NULL;
-  uint8_t *end = kernel->heap + call.end;
+  if (to == end) to++;
+  if (row >= kernel->row.capacity || to > kernel->out_end) return NULL;
   uint8_t after_end = *end;
   *end = 0;
-  arena = kernel->read(kernel, call.row, kernel->heap + call.start, end, arena);
+  to = kernel->read(kernel, row, kernel->heap + start, end, to);
   *end = after_end;
-  return arena;
+  return to;
 }
 
-// One function serves all kernels, since V8 has a quick way into native code only where a call's target never changes.
-static napi_value run(napi_env env, napi_callback_info info) {
+static inline kernel_t *kernel_of(napi_env env, napi_callback_info info) {
   napi_value handle;
   kernel_t *kernel;
   CHECK(napi_get_cb_info(env, info, &(size_t){1}, &handle, NULL, NULL));
   CHECK(napi_get_value_external(env, handle, (void **)&kernel));
-  call_t call = *kernel->call;
-  REQUIRE(0 <= call.out_length && call.out_length <= kernel->out_end - kernel->out);
+  REQUIRE(0 <= kernel->call->out_length && kernel->call->out_length <= kernel->out_end - kernel->out);
+  return kernel;
+}
 
-  written_t end = NULL;
-  if ((uint32_t)call.row < kernel->row.capacity) {
-    end = kernel->read != NULL ? run_reader(kernel, call) : kernel->write(kernel, call.row, kernel->out + call.out_length);
+// One function serves all kernels, since V8 has a quick way into native code only where a call's target never changes.
+static napi_value do_message(napi_env env, napi_callback_info info) {
+  kernel_t *kernel = kernel_of(env, info);
+  call_t *call = kernel->call;
+  written_t to = kernel->out + call->out_length;
+  if (kernel->read != NULL) to = read_message(kernel, call->row, call->start, (int64_t)call->end - call->start, to);
+  else to = (uint32_t)call->row < kernel->row.capacity ? kernel->write(kernel, call->row, to) : NULL;
+  call->out_length = to == NULL ? -1 : to - kernel->out;
+  return NULL;
+}
+
+// Reads a row from each value, up to the first that is null or empty, or that the kernel gives up on.
+static napi_value read_values(napi_env env, napi_callback_info info) {
+  kernel_t *kernel = kernel_of(env, info);
+  call_t call = *kernel->call;
+  REQUIRE(kernel->read != NULL && call.entry_start >= 0 && call.count >= 0);
+  REQUIRE(call.entry_start + call.count * (int64_t)sizeof(batch_entry_t) <= call.out_length);
+  const uint8_t *entry = kernel->heap + call.entry_start;
+  written_t to = kernel->out + call.out_length;
+  int32_t done = 0;
+  for (; done < call.count; done++, entry += sizeof(batch_entry_t)) {
+    span_t value;
+    memcpy(&value, entry + offsetof(batch_entry_t, value), sizeof value);
+    if (value.length <= 0) break;
+    written_t after = read_message(kernel, call.row + done, (int64_t)call.batch_start + value.start, value.length, to);
+    if (after == NULL) break;
+    to = after;
   }
-  kernel->call->out_length = end == NULL ? -1 : end - kernel->out;
+  kernel->call->out_length = to - kernel->out;
+  kernel->call->count = done;
   return NULL;
 }
 
@@ -107,7 +133,8 @@ static napi_value bind(napi_env env, napi_callback_info info) {
 NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {
       {.utf8name = "bind", .method = bind},
-      {.utf8name = "run", .method = run},
+      {.utf8name = "doMessage", .method = do_message},
+      {.utf8name = "readValues", .method = read_values},
   };
   CHECK(napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions));
   return exports;

@@ -2,7 +2,7 @@ import { ChangeKind } from '../../batch/column-batch.js';
 import { DataError, quoted } from '../../types/data-error.js';
 import { isText } from '../../types/sql-type.js';
 import { type Decoder, type DecoderTarget, WHOLE_MESSAGE, type Warning } from '../format.js';
-import { decodingFirstWith } from '../kernels/kernel.js';
+import { decodingFirstWith } from '../kernels/reading-kernel.js';
 import { Ascii } from '../text/ascii.js';
 import { textAfterMark } from '../text/byte-order-mark.js';
 import { NulledFields } from '../text/nulled-fields.js';

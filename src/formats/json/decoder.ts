@@ -1,7 +1,7 @@
 import { BATCH_ROWS, ChangeKind } from '../../batch/column-batch.js';
 import { DataError } from '../../types/data-error.js';
 import { type Decoder, type DecoderTarget, WHOLE_MESSAGE } from '../format.js';
-import { decodingFirstWith } from '../kernels/kernel.js';
+import { decodingFirstWith } from '../kernels/reading-kernel.js';
 import { Ascii } from '../text/ascii.js';
 import { textAfterMark } from '../text/byte-order-mark.js';
 import type { FieldErrors } from './field-errors.js';

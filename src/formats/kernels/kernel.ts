@@ -3,19 +3,18 @@
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { ByteWriter } from '../../batch/byte-writer.js';
-import { ChangeKind, type Rows } from '../../batch/column-batch.js';
-import { mapFinisher } from '../../batch/map-order.js';
-import { MapVector } from '../../batch/nested-vectors.js';
 import { growth } from '../../batch/vector.js';
-import { type Decoder, WHOLE_MESSAGE } from '../format.js';
 import { ColumnDescriptions, type ColumnRules, type SlotCounter } from './columns.js';
 
 /** The layout of `call_t` in native/src/kernels/kernel.h. */
-const enum Call {
+export const enum Call {
   ROW,
   START,
   END,
   OUT_LENGTH,
+  ENTRY_START,
+  BATCH_START,
+  COUNT,
   FIELDS,
 }
 
@@ -41,7 +40,7 @@ export interface KernelRequest extends ColumnRules {
   readonly settings: Partial<typeof DEFAULT_SETTINGS>;
 }
 
-type KernelName = 'readJson' | 'writeJson' | 'readCsv' | 'writeCsv';
+export type KernelName = 'readJson' | 'writeJson' | 'readCsv' | 'writeCsv';
 
 /** What a kernel points into. */
 interface Binding {
@@ -51,31 +50,33 @@ interface Binding {
 
 interface Kernels {
   readonly bind: (binding: Binding) => object;
-  readonly run: (handle: object | undefined) => void;
+  readonly doMessage: (handle: object | undefined) => void;
+  readonly readValues: (handle: object | undefined) => void;
 }
 
 const require = createRequire(import.meta.url);
 
-/** Undefined where the native code is not built, which a job without Kafka does not need. */
+/** Undefined where the native code is not built for this machine. A job that needs Kafka's addon then says so. */
 function loadKernels(): Kernels | undefined {
   try {
     return require(join(dirname(require.resolve('#package')), 'native/build/Release/kernels.node')) as Kernels;
   } catch (error) {
-    if ((error as NodeJS.ErrnoException).code === 'MODULE_NOT_FOUND') return undefined;
+    const { code } = error as NodeJS.ErrnoException;
+    if (code === 'MODULE_NOT_FOUND' || code === 'ERR_DLOPEN_FAILED') return undefined;
     throw error;
   }
 }
 
 const kernels = loadKernels();
 
-abstract class Kernel {
+export abstract class Kernel {
   protected readonly call = new Int32Array(Call.FIELDS);
   protected counters: readonly SlotCounter[] = [];
   private handle: object | undefined;
   private binding: Binding | undefined;
   private boundAtGrowth = -1;
   private misses = 0;
-  private messagesOfRest = 0;
+  protected messagesOfRest = 0;
 
   constructor(
     private readonly name: KernelName,
@@ -99,16 +100,35 @@ abstract class Kernel {
   }
 
   /** Gives whether the kernel has done the message. */
-  protected run(): boolean {
-    (kernels as Kernels).run(this.handle);
+  protected doMessage(): boolean {
+    (kernels as Kernels).doMessage(this.handle);
     const length = this.call[Call.OUT_LENGTH];
-    if (length >= 0) {
-      this.out.length = length;
-      this.misses = 0;
-      return true;
+    if (length < 0) {
+      this.noteMiss();
+      return false;
     }
+    this.out.length = length;
+    this.misses = 0;
+    return true;
+  }
+
+  /** Gives how many values the kernel has read. */
+  protected doValues(count: number): number {
+    const { call } = this;
+    call[Call.COUNT] = count;
+    (kernels as Kernels).readValues(this.handle);
+    this.out.length = call[Call.OUT_LENGTH];
+    if (call[Call.COUNT] > 0) this.misses = 0;
+    if (call[Call.COUNT] < count) {
+      // The message that ended the run comes next. A second try could take it, and hide a new key from the decoder.
+      this.messagesOfRest = 1;
+      this.noteMiss();
+    }
+    return call[Call.COUNT];
+  }
+
+  private noteMiss(): void {
     if (++this.misses >= Rest.AFTER_MISSES) this.messagesOfRest = Rest.MESSAGES;
-    return false;
   }
 
   private bind(): boolean {
@@ -124,39 +144,6 @@ abstract class Kernel {
   }
 }
 
-export class ReadingKernel extends Kernel {
-  private readonly finishers = new Map<MapVector, (index: number, start: number) => void>();
-
-  constructor(name: KernelName, request: Omit<KernelRequest, 'takesInnerMaps'>) {
-    // A map's entries are put in order afterwards, which can be done only for the last of a vector.
-    super(name, { ...request, takesInnerMaps: false }, request.heap);
-  }
-
-  /** Reads a span of the heap into a row. If it gives false, that row holds anything. */
-  read(row: number, start: number, end: number): boolean {
-    if (!this.prepare(row)) return false;
-    this.call[Call.START] = start;
-    this.call[Call.END] = end;
-    return this.counters.length === 0 ? this.run() : this.runWithSlots(row);
-  }
-
-  private runWithSlots(row: number): boolean {
-    for (const { vector, slotCount } of this.counters) slotCount[0] = vector.slotCount;
-    if (!this.run()) return false;
-    for (const { vector, slotCount } of this.counters) {
-      vector.slotCount = slotCount[0];
-      if (vector instanceof MapVector && vector.nulls[row] === 0) this.finisherOf(vector)(row, vector.starts[row]);
-    }
-    return true;
-  }
-
-  private finisherOf(map: MapVector): (index: number, start: number) => void {
-    const finisher = this.finishers.get(map) ?? mapFinisher(map);
-    this.finishers.set(map, finisher);
-    return finisher;
-  }
-}
-
 export class WritingKernel extends Kernel {
   constructor(name: KernelName, request: Omit<KernelRequest, 'takesInnerMaps'>, out: ByteWriter) {
     super(name, { ...request, takesInnerMaps: true }, out);
@@ -164,16 +151,6 @@ export class WritingKernel extends Kernel {
 
   /** Appends a row's message. If it gives false, it has appended nothing. */
   write(row: number): boolean {
-    return this.prepare(row) && this.run();
+    return this.prepare(row) && this.doMessage();
   }
-}
-
-/** A message that the kernel reads is one inserted row. */
-export function decodingFirstWith(kernel: ReadingKernel, rows: Rows, decode: Decoder): Decoder {
-  return (start, length, resumeAt) => {
-    const isRead = length > 0 && resumeAt === WHOLE_MESSAGE && kernel.read(rows.count, start, start + length);
-    if (!isRead) return decode(start, length, resumeAt);
-    rows.kinds[rows.count++] = ChangeKind.INSERT;
-    return WHOLE_MESSAGE;
-  };
 }
