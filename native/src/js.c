@@ -3,6 +3,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+_Thread_local jmp_buf *js_way_out;
+
+void js_fail(napi_status status, const char *function, const char *call) {
+  if (js_way_out != NULL && (status == napi_pending_exception || status == napi_generic_failure)) longjmp(*js_way_out, 1);
+  napi_fatal_error(function, NAPI_AUTO_LENGTH, call, NAPI_AUTO_LENGTH);
+}
+
 void js_arguments(napi_env env, napi_callback_info info, size_t count, napi_value *arguments) {
   size_t given = count;
   CHECK(napi_get_cb_info(env, info, &given, arguments, NULL, NULL));

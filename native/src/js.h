@@ -2,6 +2,7 @@
 #pragma once
 
 #include <node_api.h>
+#include <setjmp.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -9,7 +10,16 @@
 #define MAX_NAME_BYTES 256
 
 #define REQUIRE(condition) ((condition) ? (void)0 : napi_fatal_error(__func__, NAPI_AUTO_LENGTH, #condition, NAPI_AUTO_LENGTH))
-#define CHECK(call) REQUIRE((call) == napi_ok)
+#define CHECK(call) js_check((call), __func__, #call)
+
+// In a worker that is being ended, each call that could run JavaScript fails. If this is set, such a failure jumps there.
+extern _Thread_local jmp_buf *js_way_out;
+
+_Noreturn void js_fail(napi_status status, const char *function, const char *call);
+
+static inline void js_check(napi_status status, const char *function, const char *call) {
+  if (status != napi_ok) js_fail(status, function, call);
+}
 
 void js_arguments(napi_env env, napi_callback_info info, size_t count, napi_value *arguments);
 void *js_to_pointer(napi_env env, napi_value value);

@@ -1,4 +1,6 @@
 // The native kernels, each against the generated code of its format: it gives up, or it gives the same.
+import { spawnSync } from 'node:child_process';
+import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
@@ -250,6 +252,12 @@ test('runs of records end at tombstones, arrays of rows and bad records, and go 
 test('a key that looks misspelt is warned of, also when it first comes in the middle of a run', () => {
   const { results } = select('total INT', 'SELECT * FROM t', ['{"total":1}', '{"total":2}', '{"Total":3}', '{}']);
   assert.match(JSON.stringify(results.flatMap(({ warnings }) => warnings)), 'letter case matters');
+});
+
+test('ending a worker while it binds a kernel does not abort the process', () => {
+  const program = fileURLToPath(new URL('../support/ending-workers.js', import.meta.url));
+  const { status, stderr } = spawnSync(process.execPath, [program], { encoding: 'utf8' });
+  assert.equal({ status, stderr }, { status: 0, stderr: '' });
 });
 
 test.run();

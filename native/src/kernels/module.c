@@ -108,8 +108,7 @@ static void bind_settings(napi_env env, napi_value binding, kernel_t *kernel) {
   kernel->null_literal = padded_from_js(env, js_get(env, binding, "nullLiteral"));
 }
 
-// Makes a kernel. The caller must keep the binding for as long as it runs that, since it points into its arrays.
-static napi_value bind(napi_env env, napi_callback_info info) {
+static napi_value create_kernel(napi_env env, napi_callback_info info) {
   napi_value binding, handle;
   js_arguments(env, info, 1, &binding);
   const codec_t *codec = codec_named(env, js_get(env, binding, "name"));
@@ -130,12 +129,23 @@ static napi_value bind(napi_env env, napi_callback_info info) {
   return handle;
 }
 
+// Makes a kernel, or nothing in a worker that is being ended. The caller must keep the binding for as long as it runs the
+// kernel, which points into its arrays.
+static napi_value bind(napi_env env, napi_callback_info info) {
+  jmp_buf way_out;
+  volatile napi_value handle = NULL;
+  js_way_out = &way_out;
+  if (setjmp(way_out) == 0) handle = create_kernel(env, info);
+  js_way_out = NULL;
+  return handle;
+}
+
 NAPI_MODULE_INIT() {
   const napi_property_descriptor functions[] = {
       {.utf8name = "bind", .method = bind},
       {.utf8name = "doMessage", .method = do_message},
       {.utf8name = "readValues", .method = read_values},
   };
-  CHECK(napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions));
-  return exports;
+  // It fails only in a worker that is being ended, and that must not abort the process.
+  return napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions) == napi_ok ? exports : NULL;
 }

@@ -49,7 +49,8 @@ interface Binding {
 }
 
 interface Kernels {
-  readonly bind: (binding: Binding) => object;
+  /** Undefined in a worker that is being ended. */
+  readonly bind: (binding: Binding) => object | undefined;
   readonly doMessage: (handle: object | undefined) => void;
   readonly readValues: (handle: object | undefined) => void;
 }
@@ -139,8 +140,8 @@ export abstract class Kernel {
     this.binding = { ...DEFAULT_SETTINGS, ...request.settings, ...arrays, name } as Binding;
     this.handle = kernels.bind(this.binding);
     this.counters = counters;
-    this.boundAtGrowth = growth.count;
-    return true;
+    this.boundAtGrowth = this.handle === undefined ? -1 : growth.count;
+    return this.handle !== undefined;
   }
 }
 
