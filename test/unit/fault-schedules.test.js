@@ -46,7 +46,10 @@ const brokenBuilds = [
     alter: (around) =>
       changing(around, 'openSink', (sink) => ({
         ...sink,
-        write: async (batch) => void around.clock.after(900, () => sink.write(batch)),
+        async write(batch) {
+          const copy = { ...batch, packed: batch.packed.slice() };
+          around.clock.after(900, () => sink.write(copy));
+        },
       })),
   },
   {

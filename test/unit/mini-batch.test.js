@@ -33,7 +33,7 @@ test('a group that comes and goes within a mini-batch is never seen', () => {
 });
 
 test('a mini-batch of many keys ends early, and the next one updates what it has sent', () => {
-  const ofFirstKey = changes(MINI_BATCH, COUNTS, [...range(0, 1500), 0, 0]).filter(
+  const ofFirstKey = changes(MINI_BATCH, COUNTS, [...range(0, 9000), 0, 0]).filter(
     (text) => text.split(' ')[1] === '0',
   );
   assert.equal(ofFirstKey, ['+I 0 1', '-U 0 1', '+U 0 3']);

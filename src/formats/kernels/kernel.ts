@@ -57,18 +57,19 @@ interface Kernels {
 
 const require = createRequire(import.meta.url);
 
-/** Undefined where the native code is not built for this machine. A job that needs Kafka's addon then says so. */
-function loadKernels(): Kernels | undefined {
+/** Null where the native code is not built for this machine. A job that needs Kafka's addon then says so. */
+function loadKernels(): Kernels | null {
   try {
     return require(join(dirname(require.resolve('#package')), 'native/build/Release/kernels.node')) as Kernels;
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
-    if (code === 'MODULE_NOT_FOUND' || code === 'ERR_DLOPEN_FAILED') return undefined;
+    if (code === 'MODULE_NOT_FOUND' || code === 'ERR_DLOPEN_FAILED') return null;
     throw error;
   }
 }
 
-const kernels = loadKernels();
+/** Undefined until a kernel first runs. */
+let kernels: Kernels | null | undefined;
 
 export abstract class Kernel {
   protected readonly call = new Int32Array(Call.FIELDS);
@@ -133,7 +134,8 @@ export abstract class Kernel {
   }
 
   private bind(): boolean {
-    if (kernels === undefined) return false;
+    if (kernels === undefined) kernels = loadKernels();
+    if (kernels === null) return false;
     const { name, request, call, out } = this;
     const { row, counters } = new ColumnDescriptions(request);
     const arrays = { call, row, heap: request.heap.bytes, out: out.bytes };
