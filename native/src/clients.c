@@ -1,9 +1,11 @@
 #include "clients.h"
 
 #include <pthread.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
+#include <syslog.h>
 
 #include "js.h"
 #include "wake.h"
@@ -163,6 +165,23 @@ napi_value client_cut_next_lookup(napi_env env, napi_callback_info info) {
   client_t *client = client_named(env, name);
   REQUIRE(client != NULL);
   client->cuts_next_lookup = true;
+  pthread_mutex_unlock(&clients_lock);
+  return NULL;
+}
+
+// librdkafka has no call that logs a line, but it tells the address of its logger.
+static void log_empty_line(rd_kafka_t *kafka) {
+  char text[32];
+  size_t size = sizeof text;
+  void *address;
+  if (rd_kafka_conf_get(rd_kafka_conf(kafka), "log_cb", text, &size) || sscanf(text, "%p", &address) != 1) return;
+  void (*logger)(const rd_kafka_t *, int, const char *, const char *) = address;
+  if (logger != NULL && logger != rd_kafka_log_print) logger(kafka, LOG_DEBUG, INTERCEPTOR, "");
+}
+
+napi_value clients_flush_logs(napi_env env, napi_callback_info info) {
+  pthread_mutex_lock(&clients_lock);
+  for (client_t *client = clients; client != NULL; client = client->next) log_empty_line(client->kafka);
   pthread_mutex_unlock(&clients_lock);
   return NULL;
 }

@@ -16,4 +16,5 @@ void return_client(void);
 napi_value client_fatal_error(napi_env env, napi_callback_info info);
 napi_value client_end_transaction_requests(napi_env env, napi_callback_info info);
 napi_value client_cut_next_lookup(napi_env env, napi_callback_info info);
+napi_value clients_flush_logs(napi_env env, napi_callback_info info);
 napi_value client_membership(napi_env env, napi_callback_info info);

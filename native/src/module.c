@@ -18,6 +18,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "cutNextLookup", .method = client_cut_next_lookup},
       {.utf8name = "fatalError", .method = client_fatal_error},
       {.utf8name = "endTransactionRequests", .method = client_end_transaction_requests},
+      {.utf8name = "flushLogs", .method = clients_flush_logs},
       {.utf8name = "membership", .method = client_membership},
       {.utf8name = "startAdmin", .method = admin_start},
       {.utf8name = "takeAdminResults", .method = admin_take_results},

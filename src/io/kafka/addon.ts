@@ -66,6 +66,8 @@ interface Addon {
   endTransactionRequests(clientName: string): number;
   /** Breaks the connection over which it next asks for metadata. */
   cutNextLookup(clientName: string): void;
+  /** Has every client log an empty line, at the level of debugging. */
+  flushLogs(): void;
   membership(clientName: string): Membership;
   /** Does nothing if the client is gone. */
   startAdmin(clientName: string, request: AdminRequest, id: number, timeoutMs: number): void;

@@ -3,7 +3,7 @@ import type { ClientSettings } from '../../connectors/kafka/client-properties.js
 import { hideFilledValues } from '../../sql/secrets.js';
 import { Interrupted, JobError, Unreachable } from '../job-error.js';
 import type { Log } from '../log.js';
-import { ADDON_PATH, Kafka } from './addon.js';
+import { ADDON_PATH, Kafka, addon } from './addon.js';
 import { type BrokerStats, STATISTICS_INTERVAL_MS } from './broker-stats.js';
 import { explainFailure, isInterruptedLogin, tidy } from './connection-failure.js';
 import { LEADERLESS, PASSING_ERRORS } from './error-codes.js';
@@ -16,6 +16,9 @@ export type Client = KafkaConsumer | Producer;
 export const REQUEST_TIMEOUT_MS = 5000;
 
 const SYSLOG_WARNING = 4;
+
+/** node-rdkafka holds back what a client logs in its first moments until it logs again, which it may never do. */
+const LOG_FLUSH_INTERVAL_MS = 500;
 
 /** A new cluster says this to its first producer, which then simply asks again. */
 const HARMLESS_WARNING = /Coordinator load in progress/;
@@ -119,7 +122,8 @@ export async function connect<Connected extends Client>(
     if (isWorthTelling) log.warn(`table '${table}': ${hideFilledValues(tidy(message))}`);
   });
 
-  const error = await tryConnect(client, REQUEST_TIMEOUT_MS);
+  const flushing = setInterval(() => addon.flushLogs(), LOG_FLUSH_INTERVAL_MS);
+  const error = await tryConnect(client, REQUEST_TIMEOUT_MS).finally(() => clearInterval(flushing));
   if (name !== undefined) return { client, name };
   const place = `Kafka at ${hideFilledValues(properties.global['bootstrap.servers'])} for table '${table}'`;
   const refusal = explainFailure(linesWhileConnecting, properties.global['security.protocol']);
