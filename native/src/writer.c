@@ -17,7 +17,8 @@
 
 // Records without a key go to one partition until they fill a batch, or for so long. Then it is the next one's turn.
 // A turn of several batches would cost dearly: librdkafka spins while a partition's batch waits for the one before it.
-#define MAX_TURN_MS 10
+// The time is far above the usual linger, since the last batch of a turn waits all of that for records that never come.
+#define MAX_TURN_MS 100
 
 typedef struct {
   rd_kafka_topic_t *handle;
