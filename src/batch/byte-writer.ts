@@ -28,6 +28,10 @@ export class ByteWriter {
     this.view = new DataView(this.buffer);
   }
 
+  hasRoomFor(count: number): boolean {
+    return this.length + count <= this.capacity;
+  }
+
   reserve(count: number): void {
     if (this.length + count > this.capacity) this.grow(count);
   }

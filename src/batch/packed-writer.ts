@@ -73,8 +73,12 @@ export class PackedWriter {
 
   /** The span is what `data` has gained since `start`. */
   setSpan(field: SpanField, start: number): void {
+    this.setSpanAt(field, start, this.data.length - start);
+  }
+
+  setSpanAt(field: SpanField, start: number, length: number): void {
     this.setInt32(field, start);
-    this.setInt32(field + SPAN_LENGTH, this.data.length - start);
+    this.setInt32(field + SPAN_LENGTH, length);
   }
 
   lastInt32(field: number): number {

@@ -96,7 +96,9 @@ export class Scan implements IgnoredErrors {
   }
 
   open(input: Uint8Array, topics: readonly string[], cursor: Cursor): void {
-    this.packed.open(input, this.heap.loadInput(input));
+    const start = this.heap.loadInput(input);
+    // The decoders bring the copy into the processor's cache, and not the original.
+    this.packed.open(this.heap.bytes.subarray(start, start + input.length), start);
     this.topics = topics;
     this.record = cursor.record;
     this.resumeAt = cursor.resumeAt;

@@ -10,6 +10,7 @@ import type { DataError } from '../types/data-error.js';
 import type { Field } from '../types/sql-type.js';
 import type { RegistryView } from './registry/schema.js';
 import type { RegistryUse } from './registry/use.js';
+import type { Run } from './run.js';
 
 /** Told of the errors that a format goes on after, because an option says so or Flink does. */
 export interface IgnoredErrors {
@@ -84,7 +85,18 @@ export interface EncoderSource {
 }
 
 /** Appends one row's message. Gives false for a null message. */
-export type Encoder = (row: number) => boolean;
+export interface Encoder {
+  (row: number): boolean;
+  readonly runs?: RunEncoder;
+}
+
+/** Appends the messages of many rows in one go. It never fails, and may leave out any row. */
+export interface RunEncoder {
+  readonly run: Run;
+  encodeRun(): void;
+  /** For the rows that it has left out. */
+  readonly encodeOther: (row: number) => boolean;
+}
 
 /** What a table asks of a format when it is planned. */
 export interface FormatRequest {

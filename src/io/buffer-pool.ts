@@ -3,15 +3,14 @@ import { freeBuffer } from '../batch/free-buffer.js';
 /** The least that a batch may hold. A task has a fixed cost, and finds the processor's caches cold. */
 export const BATCH_BYTES = 1 << 20;
 
-/** Each stage makes a further task of a batch. Without any, a larger one only lets its records grow cold in the producer. */
-const MAX_BATCH_BYTES = { stateless: 2 << 20, keyed: 4 << 20 };
+const MAX_BATCH_BYTES = 4 << 20;
 
 const MAX_FREE_BYTES = 32 << 20;
 
 /** As large as leaves half of the budget to the sinks, while each of the tasks that may be under way has a batch. */
-export function batchBytesFor(budgetBytes: number, taskCount: number, kind: keyof typeof MAX_BATCH_BYTES): number {
+export function batchBytesFor(budgetBytes: number, taskCount: number): number {
   const fitting = 2 ** Math.floor(Math.log2(budgetBytes / 2 / taskCount));
-  return Math.min(Math.max(fitting, BATCH_BYTES), MAX_BATCH_BYTES[kind]);
+  return Math.min(Math.max(fitting, BATCH_BYTES), MAX_BATCH_BYTES);
 }
 
 /** The buffers that carry batches to a worker and back. */

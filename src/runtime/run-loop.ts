@@ -94,8 +94,7 @@ export class RunLoop {
     const onChange = (error?: Error) => (error === undefined ? this.advance() : this.end(error));
     const now = () => clock.now();
     this.clock = clock;
-    const kind = plan.stages.length === 0 ? 'stateless' : 'keyed';
-    this.buffers = new BufferPool(batchBytesFor(parts.budgetBytes, parts.pool.capacity, kind));
+    this.buffers = new BufferPool(batchBytesFor(parts.budgetBytes, parts.pool.capacity));
     const { transactionalSinks, restoredStages, ledger } = checkpointing ?? {};
     const deliveries = new Deliveries({ sinks, stats, buffers: this.buffers, transactionalSinks, onChange });
     const time = new EventTime(plan, sources, stats, log, now, ledger?.restoredTimes(sources));

@@ -8,14 +8,13 @@ import { forAll } from '../support/property.js';
 
 const MIB = 1 << 20;
 
-test('batches shrink as more tasks share the budget, but stay between 1 and 4 MiB, or 2 without state', () => {
-  const mebibytesFor = (budget, tasks, kind = 'keyed') => batchBytesFor(budget * MIB, tasks, kind) / MIB;
+test('batches shrink as more tasks share the budget, but stay between 1 and 4 MiB', () => {
+  const mebibytesFor = (budget, tasks) => batchBytesFor(budget * MIB, tasks) / MIB;
   assert.equal(
     [2, 4, 6, 8, 64].map((tasks) => mebibytesFor(16, tasks)),
     [4, 2, 1, 1, 1],
   );
   assert.equal([mebibytesFor(0.001, 2), mebibytesFor(256, 32), mebibytesFor(Infinity, 2)], [1, 4, 4]);
-  assert.is(mebibytesFor(16, 2, 'stateless'), 2);
 });
 
 test('a pool reuses what can hold a batch, and frees the rest at once', () => {

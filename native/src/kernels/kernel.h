@@ -14,9 +14,17 @@ typedef struct {
   // For a run of a packed batch's values: where its first entry lies in the heap, and where the batch does.
   int32_t entry_start;
   int32_t batch_start;
-  // How many it may read, and then how many it has read.
+  // How many it may read, and then how many it has read. Or how many rows it is to write.
   int32_t count;
 } call_t;
+
+// The arrays of src/formats/run.ts, each of which has at least `capacity` places.
+typedef struct {
+  const int32_t *rows;
+  int32_t *starts;
+  int32_t *lengths;
+  size_t capacity;
+} run_t;
 
 typedef struct kernel kernel_t;
 
@@ -29,6 +37,8 @@ struct kernel {
   reader_t read;
   writer_t write;
   call_t *call;
+  // Of a writer.
+  run_t run;
   column_t row;
   // Neither end counts the slack. A reader's `out` is the heap, to whose arena it adds what it unescapes.
   uint8_t *heap;

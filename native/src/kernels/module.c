@@ -5,6 +5,13 @@
 #include "../packed_batch.h"
 #include "kernel.h"
 
+// A run is given up after so many rows in a row, since the rest are likely to be of their kind.
+#define MAX_MISSES_OF_A_RUN 16
+
+// A batch is larger than the processor's nearer caches, and its own prefetching stops at the end of each page.
+#define PREFETCH_BYTES 2048
+#define CACHE_LINE_BYTES 64
+
 typedef struct {
   const char *name;
   reader_t read;
@@ -53,6 +60,13 @@ static napi_value do_message(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
+// Asks for the memory that follows a position, but for what was asked before.
+static inline void prefetch_after(const uint8_t *position, uintptr_t *asked_end) {
+  uintptr_t address = (uintptr_t)position > *asked_end ? (uintptr_t)position : *asked_end;
+  for (; address < (uintptr_t)position + PREFETCH_BYTES; address += CACHE_LINE_BYTES) __builtin_prefetch((void *)address);
+  *asked_end = address;
+}
+
 // Reads a row from each value, up to the first that is null or empty, or that the kernel gives up on.
 static napi_value read_values(napi_env env, napi_callback_info info) {
   kernel_t *kernel = kernel_of(env, info);
@@ -61,17 +75,42 @@ static napi_value read_values(napi_env env, napi_callback_info info) {
   REQUIRE(call.entry_start + call.count * (int64_t)sizeof(batch_entry_t) <= call.out_length);
   const uint8_t *entry = kernel->heap + call.entry_start;
   written_t to = kernel->out + call.out_length;
+  uintptr_t prefetched_entries = 0, prefetched_values = 0;
   int32_t done = 0;
   for (; done < call.count; done++, entry += sizeof(batch_entry_t)) {
     span_t value;
     memcpy(&value, entry + offsetof(batch_entry_t, value), sizeof value);
     if (value.length <= 0) break;
-    written_t after = read_message(kernel, call.row + done, (int64_t)call.batch_start + value.start, value.length, to);
+    int64_t start = (int64_t)call.batch_start + value.start;
+    prefetch_after(entry, &prefetched_entries);
+    prefetch_after(kernel->heap + start + value.length, &prefetched_values);
+    written_t after = read_message(kernel, call.row + done, start, value.length, to);
     if (after == NULL) break;
     to = after;
   }
   kernel->call->out_length = to - kernel->out;
   kernel->call->count = done;
+  return NULL;
+}
+
+static napi_value write_run(napi_env env, napi_callback_info info) {
+  kernel_t *kernel = kernel_of(env, info);
+  run_t run = kernel->run;
+  size_t count = kernel->call->count;
+  REQUIRE(kernel->write != NULL && count <= run.capacity);
+  written_t to = kernel->out + kernel->call->out_length;
+  uintptr_t prefetched = 0;
+  for (size_t position = 0, misses = 0; position < count && misses < MAX_MISSES_OF_A_RUN; position++) {
+    uint32_t row = run.rows[position];
+    prefetch_after(to, &prefetched);
+    written_t after = row < run.capacity && row < kernel->row.capacity ? kernel->write(kernel, row, to) : NULL;
+    misses = after == NULL ? misses + 1 : 0;
+    if (after == NULL) continue;
+    run.starts[row] = to - kernel->out;
+    run.lengths[row] = after - to;
+    to = after;
+  }
+  kernel->call->out_length = to - kernel->out;
   return NULL;
 }
 
@@ -95,6 +134,14 @@ static void bind_buffer(napi_env env, napi_value buffer, uint8_t **start, uint8_
   *start = js_to_items(env, buffer, napi_uint8_array, &length);
   REQUIRE(length >= SLACK_BYTES);
   *end = *start + length - SLACK_BYTES;
+}
+
+static void bind_run(napi_env env, napi_value description, run_t *run) {
+  size_t start_count, length_count;
+  run->rows = js_to_items(env, js_get(env, description, "rows"), napi_int32_array, &run->capacity);
+  run->starts = js_to_items(env, js_get(env, description, "starts"), napi_int32_array, &start_count);
+  run->lengths = js_to_items(env, js_get(env, description, "lengths"), napi_int32_array, &length_count);
+  REQUIRE(start_count >= run->capacity && length_count >= run->capacity);
 }
 
 static void bind_settings(napi_env env, napi_value binding, kernel_t *kernel) {
@@ -123,6 +170,7 @@ static napi_value create_kernel(napi_env env, napi_callback_info info) {
   bind_buffer(env, js_get(env, binding, "heap"), &kernel->heap, &kernel->heap_end);
   bind_buffer(env, js_get(env, binding, "out"), &kernel->out, &kernel->out_end);
   REQUIRE(kernel->read == NULL || kernel->heap == kernel->out);
+  if (kernel->write != NULL) bind_run(env, js_get(env, binding, "run"), &kernel->run);
   bind_settings(env, binding, kernel);
 
   CHECK(napi_create_external(env, kernel, free_kernel, NULL, &handle));
@@ -145,6 +193,7 @@ NAPI_MODULE_INIT() {
       {.utf8name = "bind", .method = bind},
       {.utf8name = "doMessage", .method = do_message},
       {.utf8name = "readValues", .method = read_values},
+      {.utf8name = "writeRun", .method = write_run},
   };
   // It fails only in a worker that is being ended, and that must not abort the process.
   return napi_define_properties(env, exports, sizeof functions / sizeof *functions, functions) == napi_ok ? exports : NULL;

@@ -6,6 +6,7 @@ import { chunksOf } from '../../codegen/chunks.js';
 import { type Code, js, lines, link } from '../../codegen/code.js';
 import { type SqlType, isInteger, isText } from '../../types/sql-type.js';
 import type { EncodedField, Encoder, EncoderSource } from '../format.js';
+import { encodingFirstWith } from '../kernels/writing-kernel.js';
 import { Ascii } from '../text/ascii.js';
 import {
   writeDouble,
@@ -118,5 +119,5 @@ export function generateCsvEncoder(settings: CsvSettings, { fields, out }: Encod
 export function createCsvEncoder(settings: CsvSettings, source: EncoderSource): Encoder {
   const encode = generateCsvEncoder(settings, source);
   const kernel = csvWritingKernel(settings, source);
-  return kernel === undefined ? encode : (row) => kernel.write(row) || encode(row);
+  return kernel === undefined ? encode : encodingFirstWith(kernel, encode);
 }

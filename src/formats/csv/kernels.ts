@@ -1,5 +1,5 @@
 import type { DecoderTarget, EncoderSource } from '../format.js';
-import { WritingKernel } from '../kernels/kernel.js';
+import { WritingKernel } from '../kernels/writing-kernel.js';
 import { ReadingKernel } from '../kernels/reading-kernel.js';
 import { type CsvSettings, escapeOf, quoteOf, timeSyntaxOf } from './options.js';
 import { allowsQuickReading } from './quick-fields.js';

@@ -8,6 +8,7 @@ import { type Code, js, lines, link } from '../../codegen/code.js';
 import { DataError } from '../../types/data-error.js';
 import type { MapType, RowType, SqlType } from '../../types/sql-type.js';
 import type { EncodedField, Encoder, EncoderSource } from '../format.js';
+import { encodingFirstWith } from '../kernels/writing-kernel.js';
 import { Ascii } from '../text/ascii.js';
 import {
   writeDouble,
@@ -196,7 +197,5 @@ export function generateJsonEncoder(settings: JsonSettings, { fields, out }: Enc
 }
 
 export function createJsonEncoder(settings: JsonSettings, source: EncoderSource): Encoder {
-  const kernel = jsonWritingKernel(settings, source);
-  const encode = generateJsonEncoder(settings, source);
-  return (row) => kernel.write(row) || encode(row);
+  return encodingFirstWith(jsonWritingKernel(settings, source), generateJsonEncoder(settings, source));
 }

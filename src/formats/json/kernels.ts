@@ -2,8 +2,8 @@ import type { Vector } from '../../batch/vector.js';
 import type { SqlType } from '../../types/sql-type.js';
 import { bytesOfText } from '../../types/utf8.js';
 import type { DecoderTarget, EncoderSource } from '../format.js';
-import { WritingKernel } from '../kernels/kernel.js';
 import { ReadingKernel } from '../kernels/reading-kernel.js';
+import { WritingKernel } from '../kernels/writing-kernel.js';
 import { type JsonSettings, timeSyntaxOf } from './options.js';
 import { stringLiteral } from './write-string.js';
 

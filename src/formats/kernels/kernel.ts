@@ -4,6 +4,7 @@ import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import type { ByteWriter } from '../../batch/byte-writer.js';
 import { growth } from '../../batch/vector.js';
+import type { Run } from '../run.js';
 import { ColumnDescriptions, type ColumnRules, type SlotCounter } from './columns.js';
 
 /** The layout of `call_t` in native/src/kernels/kernel.h. */
@@ -38,6 +39,8 @@ const DEFAULT_SETTINGS = {
 
 export interface KernelRequest extends ColumnRules {
   readonly settings: Partial<typeof DEFAULT_SETTINGS>;
+  /** Of a kernel that writes. */
+  readonly run?: Run;
 }
 
 export type KernelName = 'readJson' | 'writeJson' | 'readCsv' | 'writeCsv';
@@ -53,6 +56,7 @@ interface Kernels {
   readonly bind: (binding: Binding) => object | undefined;
   readonly doMessage: (handle: object | undefined) => void;
   readonly readValues: (handle: object | undefined) => void;
+  readonly writeRun: (handle: object | undefined) => void;
 }
 
 const require = createRequire(import.meta.url);
@@ -129,6 +133,12 @@ export abstract class Kernel {
     return call[Call.COUNT];
   }
 
+  protected doRun(count: number): void {
+    this.call[Call.COUNT] = count;
+    (kernels as Kernels).writeRun(this.handle);
+    this.out.length = this.call[Call.OUT_LENGTH];
+  }
+
   private noteMiss(): void {
     if (++this.misses >= Rest.AFTER_MISSES) this.messagesOfRest = Rest.MESSAGES;
   }
@@ -138,22 +148,11 @@ export abstract class Kernel {
     if (kernels === null) return false;
     const { name, request, call, out } = this;
     const { row, counters } = new ColumnDescriptions(request);
-    const arrays = { call, row, heap: request.heap.bytes, out: out.bytes };
+    const arrays = { call, row, run: request.run, heap: request.heap.bytes, out: out.bytes };
     this.binding = { ...DEFAULT_SETTINGS, ...request.settings, ...arrays, name } as Binding;
     this.handle = kernels.bind(this.binding);
     this.counters = counters;
     this.boundAtGrowth = this.handle === undefined ? -1 : growth.count;
     return this.handle !== undefined;
-  }
-}
-
-export class WritingKernel extends Kernel {
-  constructor(name: KernelName, request: Omit<KernelRequest, 'takesInnerMaps'>, out: ByteWriter) {
-    super(name, { ...request, takesInnerMaps: true }, out);
-  }
-
-  /** Appends a row's message. If it gives false, it has appended nothing. */
-  write(row: number): boolean {
-    return this.prepare(row) && this.doMessage();
   }
 }

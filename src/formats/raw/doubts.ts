@@ -18,8 +18,11 @@ function isAscii({ view, bytes }: Heap, start: number, end: number): boolean {
   return (seenBits & HIGH_BITS) === 0;
 }
 
+export const holdsUtf8 = (heap: Heap, start: number, end: number): boolean =>
+  isAscii(heap, start, end) || isUtf8(heap.bytes.subarray(start, end));
+
 export function checkCharset(warning: Warning, heap: Heap, start: number, end: number): void {
-  if (isAscii(heap, start, end) || isUtf8(heap.bytes.subarray(start, end))) return;
+  if (holdsUtf8(heap, start, end)) return;
   warning.give("it is not UTF-8, so some of its bytes may become U+FFFD; set 'raw.charset', or declare BYTES");
 }
 

@@ -7,9 +7,11 @@ import { ScriptError } from '../../sql/script-error.js';
 import { CHARSET_NAMES, type Charset, UTF8, charsetNamed, findCharset } from '../../types/charsets.js';
 import { DataError } from '../../types/data-error.js';
 import { type SqlType, describeType, isBinary, isText } from '../../types/sql-type.js';
-import { type DecoderTarget, type EncodedField, type Format, WHOLE_MESSAGE } from '../format.js';
+import { type Decoder, type DecoderTarget, type EncodedField, type Format, WHOLE_MESSAGE } from '../format.js';
+import { Run } from '../run.js';
 import { RAW_IS_BINARY, binaryChecker, checkCharset } from './doubts.js';
 import { BINARY_NUMBERS } from './numbers.js';
+import { spanRunDecoder, writeSpans } from './spans.js';
 
 const charsetName: ValueKind<string> = {
   description: CHARSET_NAMES,
@@ -39,6 +41,9 @@ function charsetOf(settings: RawSettings, type: SqlType): Charset | undefined {
   const charset = charsetNamed(settings.charset);
   return isText(type) && charset !== UTF8 ? charset : undefined;
 }
+
+const isSpan = (settings: RawSettings, type: SqlType): boolean =>
+  BINARY_NUMBERS[type.kind] === undefined && charsetOf(settings, type) === undefined;
 
 function valueReader(settings: RawSettings, { name, type, vector }: EncodedField, { heap, warnings }: DecoderTarget) {
   const number = BINARY_NUMBERS[type.kind];
@@ -97,20 +102,27 @@ export const raw: Format<RawSettings> = {
     const { rows, fields } = target;
     const [field] = fields;
     const read = valueReader(settings, field, target);
-    return (start, length) => {
+    const decode: Decoder = (start, length) => {
       if (length < 0) field.vector.setNull(rows.count);
       else read(rows.count, start, start + length);
       rows.kinds[rows.count++] = ChangeKind.INSERT;
       return WHOLE_MESSAGE;
     };
+    if (!isSpan(settings, field.type)) return decode;
+    const warning = isText(field.type) ? target.warnings?.of(field.name, 'charset') : undefined;
+    return Object.assign(decode, { decodeRun: spanRunDecoder(field.vector as SpanVector, rows, warning) });
   },
 
   createEncoder(settings, { fields: [field], out }) {
     const write = valueWriter(settings, field, out);
-    return (row) => {
+    const encode = (row: number) => {
       const isPresent = field.vector.nulls[row] === 0;
       if (isPresent) write(row);
       return isPresent;
     };
+    if (!isSpan(settings, field.type)) return encode;
+    const run = new Run();
+    const encodeRun = () => writeSpans(run, field.vector as SpanVector, out);
+    return Object.assign(encode, { runs: { run, encodeRun, encodeOther: encode } });
   },
 };
