@@ -15,6 +15,9 @@
       "target_name": "kernels",
       "sources": [
         "src/js.c",
+        "src/kernels/avro_reader.c",
+        "src/kernels/avro_schema.c",
+        "src/kernels/avro_writer.c",
         "src/kernels/column.c",
         "src/kernels/csv_reader.c",
         "src/kernels/csv_writer.c",

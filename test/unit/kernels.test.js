@@ -1,99 +1,13 @@
-// The native kernels, each against the generated code of its format: it gives up, or it gives the same.
+// The kernels of the text formats, each against the generated code of its format: it gives up, or it gives the same.
 import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import fc from 'fast-check';
 import { test } from 'uvu';
 import * as assert from 'uvu/assert';
-import { ByteWriter } from '#dist/batch/byte-writer.js';
-import { generateCsvDecoder } from '#dist/formats/csv/decoder.js';
-import { generateCsvEncoder } from '#dist/formats/csv/encoder.js';
-import { csvReadingKernel, csvWritingKernel } from '#dist/formats/csv/kernels.js';
-import { generateJsonDecoder } from '#dist/formats/json/decoder.js';
-import { generateJsonEncoder } from '#dist/formats/json/encoder.js';
-import { jsonReadingKernel, jsonWritingKernel } from '#dist/formats/json/kernels.js';
-import { batchOf, configure } from '../support/codec.js';
-import { plan, select } from '../support/offline.js';
+import { RUNS, checkKernels, comparingReader, comparingWriter, fieldsOf } from '../support/kernels.js';
+import { select } from '../support/offline.js';
 import { forAll } from '../support/property.js';
 import { SCALAR_KINDS, damaged, damages, randomTables } from '../support/random-rows.js';
-
-const JSON_PARTS = { generateJsonDecoder, generateJsonEncoder, jsonReadingKernel, jsonWritingKernel };
-const CSV_PARTS = { generateCsvDecoder, generateCsvEncoder, csvReadingKernel, csvWritingKernel };
-const PARTS = { json: Object.values(JSON_PARTS), csv: Object.values(CSV_PARTS) };
-
-/** A kernel rests after this many misses in a row, so the tests make a new one before. */
-const TRIES_OF_A_KERNEL = 15;
-
-function renewing(create) {
-  let [kernel, tries] = [undefined, 0];
-  return () => (tries++ % TRIES_OF_A_KERNEL === 0 ? (kernel = create()) : kernel);
-}
-
-/** Makes what reads a message in both ways, compares them, and gives whether the kernel has read it. */
-function comparingReader(fields, options) {
-  const [generateDecoder, , readingKernel] = PARTS[options.format];
-  const { settings } = configure(fields, options, 'source');
-  const remarks = [];
-  const ignored = new Proxy({}, { get: (_, name) => () => remarks.push(name) });
-  const target = { ...batchOf(fields), metadata: [], ignored };
-  const { heap, rows } = target;
-  const decode = generateDecoder(settings, target);
-  const kernel = renewing(() => readingKernel(settings, target));
-  const valuesAt = (row) => fc.stringify(target.fields.map(({ vector }) => vector.getOrNull(row)));
-
-  return (text) => {
-    const message = Buffer.from(text);
-    // What follows the message would close it, if it were read.
-    const input = Buffer.concat([message, Buffer.from('1"}]},')]);
-    const start = heap.loadInput(input);
-    const end = start + message.length;
-    for (const { vector } of target.fields) vector.reset();
-    [rows.count, remarks.length] = [0, 0];
-    let failure;
-    try {
-      decode(start, message.length, 0);
-    } catch (error) {
-      failure = error.message;
-    }
-    for (const { vector } of target.fields) vector.nulls[1] = 0;
-    const expected = { rows: rows.count, remarks: [...remarks], failure, values: rows.count === 1 && valuesAt(0) };
-    for (const { vector } of target.fields) vector.reset();
-
-    // The first try may only learn the keys.
-    const tried = kernel();
-    const isRead = message.length > 0 && (tried.read(1, start, end) || kernel().read(1, start, end));
-    assert.ok(heap.bytes.subarray(start, start + input.length).equals(input), 'the input is as it was');
-    if (isRead) assert.equal({ rows: 1, remarks: [], failure: undefined, values: valuesAt(1) }, expected, String(text));
-    return isRead;
-  };
-}
-
-/** Makes what writes a row in both ways, compares them, and gives the message and whether the kernel has written it. */
-function comparingWriter(fields, options, capacity = undefined) {
-  const [, generateEncoder, , writingKernel] = PARTS[options.format];
-  const { settings } = configure(fields, options, 'sink');
-  const batch = batchOf(fields);
-  const [generalOut, out] = [new ByteWriter(), new ByteWriter(capacity)];
-  const encode = generateEncoder(settings, { ...batch, out: generalOut });
-  const kernel = renewing(() => writingKernel(settings, { ...batch, out }));
-  const textOf = ({ bytes, length }) => bytes.toString('latin1', 0, length);
-
-  /** `cut` takes bytes off the end of the first value, which then follow it in the heap. */
-  return (values, cut = 0) => {
-    batch.heap.clearArena();
-    batch.fields.forEach(({ vector }, position) => vector.setOrNull(3, values[position]));
-    const { starts, ends } = batch.fields[0].vector;
-    if (cut > 0) ends[3] = Math.max(ends[3] - cut, starts[3]);
-    generalOut.length = out.length = 0;
-    encode(3);
-    const isWritten = kernel().write(3);
-    assert.is(textOf(out), isWritten ? textOf(generalOut) : '');
-    assert.ok(out.length <= (capacity ?? Infinity));
-    return { message: Buffer.from(textOf(generalOut), 'latin1'), isWritten };
-  };
-}
-
-const fieldsOf = (columns) =>
-  plan(`CREATE TABLE t (${columns}) WITH ('connector' = 'datagen'); SELECT * FROM t`).work.sources[0].fields;
 
 /** Also of the types that a kernel leaves alone unless they are NULL. */
 const TABLES = {
@@ -112,28 +26,9 @@ const VARIANTS = [
   { format: 'csv', 'csv.write-bigdecimal-in-scientific-notation': true, 'csv.ignore-parse-errors': true },
 ];
 
-/** More are worth running under a sanitizer. */
-const RUNS = Number(process.env.KERNEL_RUNS ?? 100);
-
 for (const options of VARIANTS) {
-  test(`random rows and their damaged messages: ${JSON.stringify(options)}`, () => {
-    const counts = { rows: 0, written: 0, read: 0 };
-    const check = ({ fields, rows }, changes, capacity) => {
-      const [read, write] = [comparingReader(fields, options), comparingWriter(fields, options)];
-      const writeTightly = comparingWriter(fields, options, capacity);
-      for (const row of rows) {
-        const { message, isWritten } = write(row);
-        writeTightly(row);
-        counts.rows++;
-        counts.written += Number(isWritten);
-        counts.read += Number(read(message));
-        for (const change of changes) read(damaged(message, change));
-      }
-    };
-    const tables = randomTables(TABLES[options.format]);
-    forAll([tables, fc.array(damages, { minLength: 20, maxLength: 20 }), fc.nat(200)], check, RUNS);
-    assert.ok(Math.min(counts.written, counts.read) > counts.rows / 10, `the kernels did ${JSON.stringify(counts)}`);
-  });
+  test(`random rows and their damaged messages: ${JSON.stringify(options)}`, () =>
+    checkKernels(randomTables(TABLES[options.format]), options));
 }
 
 const USUAL_COLUMNS = `id BIGINT, ok BOOLEAN, price DECIMAL(10, 2), share DOUBLE, note STRING, born DATE, seen TIMESTAMP(9),
@@ -219,6 +114,35 @@ test('numbers of every length, beside each power of ten', () => {
   for (const wide of ['9007199254740992', '18446744073709551617', '1844674407370955161.7']) {
     assert.not.ok(read(`{"a":${wide}}`) || read(`{"b":${wide}}`));
   }
+});
+
+test('floats of any bits, and decimals that lie at or beside the middle between two', () => {
+  const fields = fieldsOf('a FLOAT');
+  for (const [format, spell] of Object.entries({ json: (text) => `{"a":${text}}`, csv: String })) {
+    const [read, write] = [comparingReader(fields, { format }), comparingWriter(fields, { format })];
+    const floats = fc.oneof(
+      fc.float(),
+      fc.integer({ min: -1e8, max: 1e8 }).map((cents) => Math.fround(cents / 100)),
+    );
+    forAll([floats], (value) => read(write([value]).message), 30 * RUNS);
+    const { message, isWritten } = write([Math.fround(-19.99)]);
+    assert.ok(isWritten && read(message));
+    for (const text of ['16777217', '1.00000005960464477539062', '1.00000005960464477539063', '1e39', '1e-46']) {
+      assert.not.ok(read(spell(text)), text);
+    }
+    // Both 0.2 and 0.3 after the point read as this one.
+    assert.not.ok(write([2 ** 21 + 0.25]).isWritten);
+  }
+});
+
+test('times of day, and none beyond them', () => {
+  const fields = fieldsOf('a TIME');
+  const [read, write] = [comparingReader(fields, { format: 'csv' }), comparingWriter(fields, { format: 'csv' })];
+  for (const millis of [0, 45_296_000, 86_399_999]) {
+    const { message, isWritten } = write([millis]);
+    assert.ok(isWritten && read(message));
+  }
+  for (const text of ['24:00:00', '23:60:00', '23:59:60', '12:00', '12:00:00.5']) assert.not.ok(read(text), text);
 });
 
 test('a job goes on rightly while its vectors and its heap grow, and while usual and other records take turns', () => {

@@ -36,10 +36,12 @@ static void bind_values(napi_env env, napi_value description, column_t *column) 
       break;
     case KIND_INT32:
     case KIND_DATE:
+    case KIND_TIME:
       column->integers = bind_array(env, description, "values", napi_int32_array, column);
       break;
     case KIND_BIGINT:
     case KIND_DECIMAL:
+    case KIND_FLOAT:
     case KIND_DOUBLE:
       column->doubles = bind_array(env, description, "values", napi_float64_array, column);
       break;
@@ -48,6 +50,7 @@ static void bind_values(napi_env env, napi_value description, column_t *column) 
       column->nanos = bind_array(env, description, "nanos", napi_int32_array, column);
       break;
     case KIND_TEXT:
+    case KIND_BYTES:
     case KIND_ARRAY:
     case KIND_MAP:
       column->starts = bind_array(env, description, "starts", napi_int32_array, column);

@@ -22,8 +22,8 @@ static inline bool is_null_literal_at(const kernel_t *kernel, read_t at, read_t 
 // Reads a field without its quotes, which `stop` should end.
 static inline read_t read_content(const kernel_t *kernel, const column_t *column, uint32_t row, read_t at, read_t end,
                                   uint8_t stop) {
-  // Even the null literal and an empty field may stand for the items of what is nested.
-  if (column->kind == KIND_OTHER || column->child_count > 0) return NULL;
+  // Even the null literal and an empty field may stand for bytes, or for the items of what is nested.
+  if (column->kind == KIND_OTHER || column->kind == KIND_BYTES || column->child_count > 0) return NULL;
   if (is_null_literal_at(kernel, at, end, stop)) {
     column->nulls[row] = IS_NULL;
     return at + kernel->null_literal.length;

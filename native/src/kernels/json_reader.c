@@ -47,6 +47,7 @@ __attribute__((always_inline)) static inline read_t read_value(message_t *messag
     case KIND_TEXT:
       return read_text(message, column, index, at);
     case KIND_DATE:
+    case KIND_TIME:
     case KIND_TIMESTAMP:
       return *at == '"' ? past_byte(read_bare_value(at + 1, column, index), '"') : NULL;
     case KIND_ROW:

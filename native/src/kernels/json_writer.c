@@ -23,6 +23,7 @@ __attribute__((always_inline)) static inline written_t write_value(const kernel_
     case KIND_TEXT:
       return write_text(kernel, column, index, to);
     case KIND_DATE:
+    case KIND_TIME:
     case KIND_TIMESTAMP:
       return close_with(write_bare_value(kernel, column, index, PUT_LITERAL(to, "\"")), '"');
     case KIND_ROW:

@@ -1,6 +1,7 @@
 // A kernel reads or writes the messages of one schema. src/formats/kernels/kernel.ts calls it.
 #pragma once
 
+#include "avro_schema.h"
 #include "column.h"
 
 // Reading a call's arguments would cost as much as a field, so they lie in an array. `Call` in kernel.ts is its layout.
@@ -56,9 +57,15 @@ struct kernel {
   uint8_t escape;
   bool has_null_literal;
   padded_t null_literal;
+  // Of Avro. The frame stands before each datum, and JavaScript may change its bytes between calls.
+  avro_value_t avro;
+  const uint8_t *frame;
+  size_t frame_length;
 };
 
 written_t read_json(kernel_t *kernel, uint32_t row, read_t start, read_t end, written_t to);
 written_t write_json(kernel_t *kernel, uint32_t row, written_t to);
 written_t read_csv(kernel_t *kernel, uint32_t row, read_t start, read_t end, written_t to);
 written_t write_csv(kernel_t *kernel, uint32_t row, written_t to);
+written_t read_avro(kernel_t *kernel, uint32_t row, read_t start, read_t end, written_t to);
+written_t write_avro(kernel_t *kernel, uint32_t row, written_t to);

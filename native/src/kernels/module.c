@@ -24,7 +24,14 @@ static const codec_t CODECS[] = {
     {"writeJson", .write = write_json},
     {"readCsv", .read = read_csv},
     {"writeCsv", .write = write_csv},
+    {"readAvro", .read = read_avro},
+    {"writeAvro", .write = write_avro},
 };
+
+// Asks for as much memory as lies between two positions, some way ahead of them.
+static inline void prefetch_ahead(const uint8_t *start, const uint8_t *end) {
+  for (; start < end; start += CACHE_LINE_BYTES) __builtin_prefetch((const void *)((uintptr_t)start + PREFETCH_BYTES));
+}
 
 // While a message is read, the byte after it is zero, which no token may hold. So no loop needs a test for the end.
 static inline written_t read_message(kernel_t *kernel, uint32_t row, int64_t start, int64_t length, written_t to) {
@@ -33,6 +40,7 @@ static inline written_t read_message(kernel_t *kernel, uint32_t row, int64_t sta
   // The arena may begin right after the message, and must not overwrite that zero.
   if (to == end) to++;
   if (row >= kernel->row.capacity || to > kernel->out_end) return NULL;
+  prefetch_ahead(kernel->heap + start, end);
   uint8_t after_end = *end;
   *end = 0;
   to = kernel->read(kernel, row, kernel->heap + start, end, to);
@@ -60,13 +68,6 @@ static napi_value do_message(napi_env env, napi_callback_info info) {
   return NULL;
 }
 
-// Asks for the memory that follows a position, but for what was asked before.
-static inline void prefetch_after(const uint8_t *position, uintptr_t *asked_end) {
-  uintptr_t address = (uintptr_t)position > *asked_end ? (uintptr_t)position : *asked_end;
-  for (; address < (uintptr_t)position + PREFETCH_BYTES; address += CACHE_LINE_BYTES) __builtin_prefetch((void *)address);
-  *asked_end = address;
-}
-
 // Reads a row from each value, up to the first that is null or empty, or that the kernel gives up on.
 static napi_value read_values(napi_env env, napi_callback_info info) {
   kernel_t *kernel = kernel_of(env, info);
@@ -75,16 +76,13 @@ static napi_value read_values(napi_env env, napi_callback_info info) {
   REQUIRE(call.entry_start + call.count * (int64_t)sizeof(batch_entry_t) <= call.out_length);
   const uint8_t *entry = kernel->heap + call.entry_start;
   written_t to = kernel->out + call.out_length;
-  uintptr_t prefetched_entries = 0, prefetched_values = 0;
   int32_t done = 0;
   for (; done < call.count; done++, entry += sizeof(batch_entry_t)) {
     span_t value;
     memcpy(&value, entry + offsetof(batch_entry_t, value), sizeof value);
     if (value.length <= 0) break;
-    int64_t start = (int64_t)call.batch_start + value.start;
-    prefetch_after(entry, &prefetched_entries);
-    prefetch_after(kernel->heap + start + value.length, &prefetched_values);
-    written_t after = read_message(kernel, call.row + done, start, value.length, to);
+    prefetch_ahead(entry, entry + sizeof(batch_entry_t));
+    written_t after = read_message(kernel, call.row + done, (int64_t)call.batch_start + value.start, value.length, to);
     if (after == NULL) break;
     to = after;
   }
@@ -99,13 +97,12 @@ static napi_value write_run(napi_env env, napi_callback_info info) {
   size_t count = kernel->call->count;
   REQUIRE(kernel->write != NULL && count <= run.capacity);
   written_t to = kernel->out + kernel->call->out_length;
-  uintptr_t prefetched = 0;
   for (size_t position = 0, misses = 0; position < count && misses < MAX_MISSES_OF_A_RUN; position++) {
     uint32_t row = run.rows[position];
-    prefetch_after(to, &prefetched);
     written_t after = row < run.capacity && row < kernel->row.capacity ? kernel->write(kernel, row, to) : NULL;
     misses = after == NULL ? misses + 1 : 0;
     if (after == NULL) continue;
+    prefetch_ahead(to, after);
     run.starts[row] = to - kernel->out;
     run.lengths[row] = after - to;
     to = after;
@@ -125,6 +122,7 @@ static const codec_t *codec_named(napi_env env, napi_value value) {
 static void free_kernel(napi_env env, void *data, void *hint) {
   kernel_t *kernel = data;
   column_free(&kernel->row);
+  avro_free(&kernel->avro);
   free(kernel->null_literal.bytes);
   free(kernel);
 }
@@ -153,6 +151,9 @@ static void bind_settings(napi_env env, napi_value binding, kernel_t *kernel) {
   kernel->escape = js_get_number(env, binding, "escape");
   kernel->has_null_literal = js_get_flag(env, binding, "hasNullLiteral");
   kernel->null_literal = padded_from_js(env, js_get(env, binding, "nullLiteral"));
+  kernel->frame = js_to_items(env, js_get(env, binding, "frame"), napi_uint8_array, &kernel->frame_length);
+  bool is_avro = kernel->read == read_avro || kernel->write == write_avro;
+  if (is_avro) avro_bind(env, js_get(env, binding, "avro"), &kernel->row, &kernel->avro);
 }
 
 static napi_value create_kernel(napi_env env, napi_callback_info info) {

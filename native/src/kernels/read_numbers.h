@@ -1,6 +1,7 @@
 // Numbers as JSON spells them.
 #pragma once
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -84,6 +85,17 @@ static inline read_t read_double(read_t start, double *value) {
   double magnitude = (double)(int64_t)number.digits / (double)(int64_t)POWERS_OF_TEN[number.scale];
   *value = number.is_negative ? -magnitude : magnitude;
   return number.is_negative && number.digits == 0 ? NULL : after;
+}
+
+// Rounding twice gives what rounding once would, unless the double lies right between two floats.
+static inline read_t read_float(read_t start, double *value) {
+  read_t after = read_double(start, value);
+  if (after == NULL || *value == 0) return after;
+  if (!(fabs(*value) >= FLT_MIN && fabs(*value) <= FLT_MAX)) return NULL;
+  double nearest = (float)*value, opposite = 2 * *value - nearest;
+  bool is_between = nearest != *value && (float)opposite == opposite;
+  *value = nearest;
+  return is_between ? NULL : after;
 }
 
 static inline read_t read_boolean(read_t at, uint8_t *flag) {

@@ -19,10 +19,14 @@ __attribute__((always_inline)) static inline read_t read_bare_value(read_t at, c
       at = read_unscaled(at, column, &unscaled);
       column->doubles[index] = unscaled;
       return at;
+    case KIND_FLOAT:
+      return read_float(at, &column->doubles[index]);
     case KIND_DOUBLE:
       return read_double(at, &column->doubles[index]);
     case KIND_DATE:
       return read_date(at, &column->integers[index]);
+    case KIND_TIME:
+      return read_time(at, &column->integers[index]);
     case KIND_TIMESTAMP:
       return read_timestamp(at, column, index);
     default:

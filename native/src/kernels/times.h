@@ -1,4 +1,4 @@
-// Dates and timestamps of the years 1 to 9999, spelled as `2024-12-31 23:59:59.999`.
+// Times, and the dates and timestamps of the years 1 to 9999, spelled as `2024-12-31 23:59:59.999`.
 #pragma once
 
 #include "column.h"
@@ -17,6 +17,8 @@
 #define DAYS_BEFORE_EPOCH 719468
 #define FIRST_EPOCH_DAY -719162
 #define LAST_EPOCH_DAY 2932896
+#define FIRST_EPOCH_MILLI ((int64_t)FIRST_EPOCH_DAY * MILLIS_PER_DAY)
+#define LAST_EPOCH_MILLI (((int64_t)LAST_EPOCH_DAY + 1) * MILLIS_PER_DAY - 1)
 
 static inline uint32_t days_before_year(uint32_t year) { return year * 365 + year / 4 - year / 100 + year / 400; }
 
@@ -52,18 +54,23 @@ static inline read_t read_fraction(read_t at, uint32_t *nanos) {
   return at;
 }
 
-static inline read_t read_timestamp(read_t at, const column_t *column, uint32_t index) {
-  int32_t epoch_day;
-  at = read_date(at, &epoch_day);
-  if (at == NULL || *at++ != column->separator) return NULL;
-  uint32_t hour = two_digits_at(at), minute = two_digits_at(at + 3), second = two_digits_at(at + 6), nanos = 0;
+// Up to the whole seconds.
+static inline read_t read_time(read_t at, int32_t *millis_of_day) {
+  uint32_t hour = two_digits_at(at), minute = two_digits_at(at + 3), second = two_digits_at(at + 6);
   if (hour > 23 || minute > 59 || second > 59 || at[2] != ':' || at[5] != ':') return NULL;
-  at += TIME_BYTES;
+  *millis_of_day = ((hour * 60 + minute) * 60 + second) * 1000;
+  return at + TIME_BYTES;
+}
+
+static inline read_t read_timestamp(read_t at, const column_t *column, uint32_t index) {
+  int32_t epoch_day, millis_of_day;
+  uint32_t nanos = 0;
+  at = read_date(at, &epoch_day);
+  if (at == NULL || *at++ != column->separator || (at = read_time(at, &millis_of_day)) == NULL) return NULL;
   if (*at == '.') at = read_fraction(at + 1, &nanos);
   if (at == NULL || (column->is_instant && *at++ != 'Z')) return NULL;
 
-  uint32_t millis_of_day = ((hour * 60 + minute) * 60 + second) * 1000 + nanos / NANOS_PER_MILLI;
-  column->doubles[index] = (int64_t)epoch_day * MILLIS_PER_DAY + millis_of_day;
+  column->doubles[index] = (int64_t)epoch_day * MILLIS_PER_DAY + millis_of_day + nanos / NANOS_PER_MILLI;
   column->nanos[index] = nanos % NANOS_PER_MILLI;
   return at;
 }
@@ -91,19 +98,24 @@ static inline written_t write_date(written_t to, int64_t epoch_day) {
   return put_two_pairs(to + 4, '-', digits >> 32);
 }
 
+// Without a fraction.
+static inline written_t put_time(written_t to, uint32_t millis_of_day) {
+  uint32_t seconds = millis_of_day / 1000;
+  uint64_t digits = eight_digits_of(seconds / 3600 * 10000 + seconds / 60 % 60 * 100 + seconds % 60) >> 16;
+  memcpy(to, &digits, 2);
+  return put_two_pairs(to + 2, ':', digits >> 16);
+}
+
 // The fraction has as many digits as it needs.
 static inline written_t write_timestamp(written_t to, const column_t *column, uint32_t index) {
-  double since_first_day = column->doubles[index] - (double)FIRST_EPOCH_DAY * MILLIS_PER_DAY;
+  double since_first_day = column->doubles[index] - FIRST_EPOCH_MILLI;
   if (!(since_first_day >= 0 && since_first_day < 0x1p53)) return NULL;
   uint64_t millis = since_first_day;
   to = write_date(to, (int64_t)(millis / MILLIS_PER_DAY) + FIRST_EPOCH_DAY);
   if (to == NULL) return NULL;
   *to++ = column->separator;
+  to = put_time(to, millis % MILLIS_PER_DAY);
 
-  uint32_t seconds = millis % MILLIS_PER_DAY / 1000;
-  uint64_t digits = eight_digits_of(seconds / 3600 * 10000 + seconds / 60 % 60 * 100 + seconds % 60) >> 16;
-  memcpy(to, &digits, 2);
-  to = put_two_pairs(to + 2, ':', digits >> 16);
   uint32_t nanos = column->nanos[index];
   if (millis % 1000 != 0 || nanos != 0) {
     *to = '.';

@@ -16,3 +16,18 @@ static inline int sequence_length_at(read_t at) {
   if (!is_continuation(at[3]) || (lead == 0xf0 && second < 0x90) || (lead == 0xf4 && second >= 0x90)) return 0;
   return 4;
 }
+
+static inline bool is_utf8(read_t at, read_t end) {
+  while (at < end) {
+    uint64_t high_bits = word_at(at) & mask_of_bytes(end - at) & EACH_BYTE(0x80);
+    if (LIKELY(high_bits == 0)) {
+      at += sizeof high_bits;
+      continue;
+    }
+    at += __builtin_ctzll(high_bits) / 8;
+    int length = sequence_length_at(at);
+    if (length == 0 || length > end - at) return false;
+    at += length;
+  }
+  return true;
+}

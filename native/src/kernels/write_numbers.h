@@ -8,6 +8,9 @@
 // More than any number here takes, with what its last word overshoots.
 #define MAX_WRITTEN_NUMBER_BYTES 48
 
+// A float has at most nine digits, and one that is written plainly has at most two zeros before them.
+#define MAX_FLOAT_SCALE 11
+
 // BigDecimal writes a smaller number with an exponent.
 #define MIN_PLAIN_EXPONENT -6
 
@@ -56,4 +59,19 @@ static inline written_t write_double(written_t to, double value) {
   to = write_scaled(to, value < 0 ? -unscaled : unscaled, 8);
   while (to[-1] == '0' && to[-2] != '.') to--;
   return to;
+}
+
+// One that Java writes without an exponent: the nearest decimal with the fewest digits that reads as the same float.
+static inline written_t write_float(written_t to, double value) {
+  double magnitude = fabs(value);
+  if (value == 0) return write_double(to, value);
+  if (!(magnitude >= 1e-3 && magnitude < 1e7)) return NULL;
+  for (int scale = 1; scale <= MAX_FLOAT_SCALE; scale++) {
+    double power = (int64_t)POWERS_OF_TEN[scale], scaled = magnitude * power;
+    int64_t nearest = scaled + 0.5;
+    if ((float)(nearest / power) != magnitude) continue;
+    // Two decimals may be equally near.
+    return nearest - scaled == 0.5 ? NULL : write_scaled(to, value < 0 ? -nearest : nearest, scale);
+  }
+  return NULL;
 }

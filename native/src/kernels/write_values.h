@@ -17,7 +17,9 @@ static inline bool is_in_heap(const kernel_t *kernel, const column_t *text, uint
   return start <= end && end <= kernel->heap_end - kernel->heap;
 }
 
-static inline bool is_temporal(const column_t *column) { return column->kind == KIND_DATE || column->kind == KIND_TIMESTAMP; }
+static inline bool is_temporal(const column_t *column) {
+  return column->kind == KIND_DATE || column->kind == KIND_TIME || column->kind == KIND_TIMESTAMP;
+}
 
 static inline written_t write_exact(const kernel_t *kernel, const column_t *column, uint32_t index, written_t to) {
   // It is NaN where a double cannot hold the value.
@@ -38,10 +40,14 @@ __attribute__((always_inline)) static inline written_t write_bare_value(const ke
     case KIND_BIGINT:
     case KIND_DECIMAL:
       return write_exact(kernel, column, index, to);
+    case KIND_FLOAT:
+      return write_float(to, column->doubles[index]);
     case KIND_DOUBLE:
       return write_double(to, column->doubles[index]);
     case KIND_DATE:
       return write_date(to, column->integers[index]);
+    case KIND_TIME:
+      return (uint32_t)column->integers[index] < MILLIS_PER_DAY ? put_time(to, column->integers[index]) : NULL;
     case KIND_TIMESTAMP:
       return write_timestamp(to, column, index);
     default:

@@ -40,7 +40,7 @@ function refuse(problem: string): never {
 const fail = (problem: string): Code => js`${refuse}(${problem});`;
 
 /** Whether passing a value finds every fault that reading it would. */
-const isCheckedByPassing = ({ type, schema }: Column): boolean =>
+export const isCheckedByPassing = ({ type, schema }: Column): boolean =>
   ['string', 'bytes', 'long', 'double'].includes(schema.kind) && !/^(DECIMAL|TIMESTAMP)/.test(type.kind);
 
 class ReaderGenerator {
@@ -141,7 +141,7 @@ const mismatch = (writer: AvroSchema, { type }: Column): Code =>
   fail(`it was written as ${describeSchema(writer)}, which Avro does not read as ${describeType(type)}`);
 
 /** For the name of each of the writer's fields that the table has, its position there. A name wins over an alias. */
-function positionsOf(writer: RecordSchema, fields: readonly RecordField[]): Map<string, number> {
+export function positionsOf(writer: RecordSchema, fields: readonly RecordField[]): Map<string, number> {
   const unclaimed = new Set(writer.fields.map(({ name }) => name));
   const byName = fields.map(({ name }) => unclaimed.delete(name));
   const positions = new Map<string, number>();

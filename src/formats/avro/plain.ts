@@ -5,7 +5,9 @@ import { type OptionTable, flag, oneOf } from '../../options/option.js';
 import { ScriptError } from '../../sql/script-error.js';
 import { DataError } from '../../types/data-error.js';
 import { rowOf } from '../../types/sql-type.js';
-import { type Format, WHOLE_MESSAGE } from '../format.js';
+import { type Decoder, type Format, WHOLE_MESSAGE } from '../format.js';
+import { decodingFirstWith } from '../kernels/reading-kernel.js';
+import { encodingFirstWith } from '../kernels/writing-kernel.js';
 import { binaryToJson } from './binary-to-json.js';
 import { asRow, columnOf } from './columns.js';
 import { Cursor } from './cursor.js';
@@ -13,6 +15,7 @@ import { deriveSchema } from './derive-schema.js';
 import { type DatumReader, datumReader } from './generate-reader.js';
 import { datumWriter } from './generate-writer.js';
 import { jsonToBinary } from './json-to-binary.js';
+import { avroReadingKernel, avroWritingKernel } from './kernels.js';
 import { parseSchema } from './parse-schema.js';
 
 const options = {
@@ -71,16 +74,13 @@ export const avro: Format<Settings> = {
   createDecoder(settings, target) {
     const { heap, rows } = target;
     const schema = parseSchema(settings.schema);
-    const readBinary = datumReader(
-      { ...target, cursor: new Cursor(heap) },
-      schema,
-      columnOf(asRow(target.fields), schema),
-    );
+    const root = columnOf(asRow(target.fields), schema);
+    const readBinary = datumReader({ ...target, cursor: new Cursor(heap) }, schema, root);
     const toBinary = settings.isJson ? jsonToBinary(heap, schema) : undefined;
     const read: DatumReader =
       toBinary === undefined ? readBinary : (start, end, row) => readBinary(toBinary(start, end), heap.length, row);
 
-    return (start, length) => {
+    const decode: Decoder = (start, length) => {
       if (length < 0) return WHOLE_MESSAGE;
       try {
         read(start, start + length, rows.count);
@@ -92,12 +92,14 @@ export const avro: Format<Settings> = {
       rows.kinds[rows.count++] = ChangeKind.INSERT;
       return WHOLE_MESSAGE;
     };
+    return settings.isJson ? decode : decodingFirstWith(avroReadingKernel(target, schema, root), rows, decode);
   },
 
-  createEncoder(settings, { fields, out }) {
+  createEncoder(settings, source) {
+    const { fields, out } = source;
     const schema = parseSchema(settings.schema);
     const root = columnOf(asRow(fields), schema);
-    if (!settings.isJson) return datumWriter(out, root);
+    if (!settings.isJson) return encodingFirstWith(avroWritingKernel(source, root), datumWriter(out, root));
 
     const datum = new ByteWriter();
     const [writeDatum, printDatum] = [datumWriter(datum, root), binaryToJson(datum, schema, out)];

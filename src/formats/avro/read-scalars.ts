@@ -135,7 +135,7 @@ function enumReader(heap: Heap, cursor: Cursor, { symbols }: EnumSchema, column:
 }
 
 /** Avro resolves by the types beneath the annotations, so Flink reads such a value as something that it is not. */
-function misreading(writer: ScalarSchema, { type }: Column): string | undefined {
+export function misreading(writer: ScalarSchema, { type }: Column): string | undefined {
   const { logicalType, precision, scale = 0 } = annotationsOf(writer);
   if (type.kind === 'DECIMAL' && logicalType === 'decimal') {
     return scale === type.scale

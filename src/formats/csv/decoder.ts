@@ -135,8 +135,7 @@ export function generateCsvDecoder(settings: CsvSettings, target: DecoderTarget)
 
 export function createCsvDecoder(settings: CsvSettings, target: DecoderTarget): Decoder {
   const decode = generateCsvDecoder(settings, target);
-  const kernel = csvReadingKernel(settings, target);
-  const decodeQuickly = kernel === undefined ? decode : decodingFirstWith(kernel, target.rows, decode);
+  const decodeQuickly = decodingFirstWith(csvReadingKernel(settings, target), target.rows, decode);
   if (!isAllText(target)) return decodeQuickly;
   const header = new Header(target.fields.map(({ name }) => name));
   return (start, length, resumeAt) =>

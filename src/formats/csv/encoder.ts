@@ -117,7 +117,5 @@ export function generateCsvEncoder(settings: CsvSettings, { fields, out }: Encod
 }
 
 export function createCsvEncoder(settings: CsvSettings, source: EncoderSource): Encoder {
-  const encode = generateCsvEncoder(settings, source);
-  const kernel = csvWritingKernel(settings, source);
-  return kernel === undefined ? encode : encodingFirstWith(kernel, encode);
+  return encodingFirstWith(csvWritingKernel(settings, source), generateCsvEncoder(settings, source));
 }

@@ -2,10 +2,12 @@
 import type { Heap } from '../../batch/heap.js';
 import { ArrayVector, MapVector, RowVector } from '../../batch/nested-vectors.js';
 import {
+  BinaryVector,
   BooleanVector,
   ExactVector,
   Float64Vector,
   Int32Vector,
+  SpanVector,
   TextVector,
   TimestampVector,
 } from '../../batch/scalar-vectors.js';
@@ -21,9 +23,12 @@ const enum Kind {
   INT32,
   BIGINT,
   DECIMAL,
+  FLOAT,
   DOUBLE,
   TEXT,
+  BYTES,
   DATE,
+  TIME,
   TIMESTAMP,
   ROW,
   ARRAY,
@@ -42,10 +47,14 @@ const KINDS: Partial<Record<SqlType['kind'], readonly [Kind, Layout]>> = {
   INT: [Kind.INT32, Int32Vector],
   BIGINT: [Kind.BIGINT, ExactVector],
   DECIMAL: [Kind.DECIMAL, ExactVector],
+  FLOAT: [Kind.FLOAT, Float64Vector],
   DOUBLE: [Kind.DOUBLE, Float64Vector],
   CHAR: [Kind.TEXT, TextVector],
   VARCHAR: [Kind.TEXT, TextVector],
+  BINARY: [Kind.BYTES, BinaryVector],
+  VARBINARY: [Kind.BYTES, BinaryVector],
   DATE: [Kind.DATE, Int32Vector],
+  TIME: [Kind.TIME, Int32Vector],
   TIMESTAMP: [Kind.TIMESTAMP, TimestampVector],
   TIMESTAMP_LTZ: [Kind.TIMESTAMP, TimestampVector],
   ROW: [Kind.ROW, RowVector],
@@ -61,7 +70,7 @@ export interface ColumnRules {
   readonly heap: Heap;
   readonly fields: readonly KernelField[];
   readonly labelOf?: (name: string) => Uint8Array;
-  readonly timeSyntaxOf: (type: SqlType) => TimestampSyntax;
+  readonly timeSyntaxOf?: (type: SqlType) => TimestampSyntax;
   readonly sparse?: readonly Vector[] | undefined;
   /** Whether a MAP may lie in an ARRAY or a MAP. */
   readonly takesInnerMaps: boolean;
@@ -93,7 +102,8 @@ export class ColumnDescriptions {
   private traitsOf(name: string, type: SqlType): object {
     const scale = type.kind === 'DECIMAL' ? type.scale : 0;
     const label = this.rules.labelOf?.(name) ?? new Uint8Array(0);
-    return { label, limit: limitOf(type), scale, ...this.rules.timeSyntaxOf(type) };
+    const timeSyntax = this.rules.timeSyntaxOf?.(type) ?? { isIso: false, isInstant: false };
+    return { label, limit: limitOf(type), scale, ...timeSyntax };
   }
 
   private describe(field: KernelField, isInSlot: boolean): object {
@@ -120,7 +130,8 @@ export class ColumnDescriptions {
     if (Layout === undefined || !(vector instanceof Layout)) return Kind.OTHER;
     if (isUsed === false && isText(type)) return Kind.UNUSED;
     if (type.kind === 'DECIMAL' && type.scale > MAX_SCALE) return Kind.OTHER;
-    if (vector instanceof TextVector && !this.isOwnText(vector)) return Kind.OTHER;
+    if (type.kind === 'TIME' && this.rules.timeSyntaxOf?.(type).isInstant) return Kind.OTHER;
+    if (vector instanceof SpanVector && vector.heap !== this.rules.heap) return Kind.OTHER;
     if (!(vector instanceof MapVector)) return kind;
     return this.isOwnText(vector.keys) && (this.rules.takesInnerMaps || !isInSlot) ? kind : Kind.OTHER;
   }

@@ -35,6 +35,8 @@ const DEFAULT_SETTINGS = {
   escape: 0,
   hasNullLiteral: false,
   nullLiteral: new Uint8Array(0),
+  avro: undefined as object | undefined,
+  frame: new Uint8Array(0) as Uint8Array,
 };
 
 export interface KernelRequest extends ColumnRules {
@@ -43,7 +45,7 @@ export interface KernelRequest extends ColumnRules {
   readonly run?: Run;
 }
 
-export type KernelName = 'readJson' | 'writeJson' | 'readCsv' | 'writeCsv';
+export type KernelName = `${'read' | 'write'}${'Json' | 'Csv' | 'Avro'}`;
 
 /** What a kernel points into. */
 interface Binding {

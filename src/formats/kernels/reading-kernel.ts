@@ -59,7 +59,8 @@ export class ReadingKernel extends Kernel {
 }
 
 /** A message that the kernel reads is one inserted row. */
-export function decodingFirstWith(kernel: ReadingKernel, rows: Rows, decodeAny: Decoder): Decoder {
+export function decodingFirstWith(kernel: ReadingKernel | undefined, rows: Rows, decodeAny: Decoder): Decoder {
+  if (kernel === undefined) return decodeAny;
   const decode: Decoder = (start, length, resumeAt) => {
     const isRead = length > 0 && resumeAt === WHOLE_MESSAGE && kernel.read(rows.count, start, start + length);
     if (!isRead) return decodeAny(start, length, resumeAt);

@@ -22,7 +22,8 @@ export class WritingKernel extends Kernel {
   }
 }
 
-export function encodingFirstWith(kernel: WritingKernel, encodeAny: Encoder): Encoder {
+export function encodingFirstWith(kernel: WritingKernel | undefined, encodeAny: Encoder): Encoder {
+  if (kernel === undefined) return encodeAny;
   const encode = (row: number) => kernel.write(row) || encodeAny(row);
   return Object.assign(encode, {
     runs: { run: kernel.run, encodeRun: () => kernel.writeRun(), encodeOther: encodeAny },

@@ -63,6 +63,12 @@ export function framedReaders<Reader>(
   };
 }
 
+export function frameOf(id: number): Uint8Array {
+  const frame = new Uint8Array(Frame.BYTES);
+  new DataView(frame.buffer).setInt32(1, id);
+  return frame;
+}
+
 /** Makes what starts a message with the id of the sink's schema. */
 export function frameWriter({ out, registry }: Pick<EncoderSource, 'out' | 'registry'>): () => void {
   assert(registry !== undefined, 'a framed format describes its registry');
