@@ -14,18 +14,21 @@ export interface Opening {
   readonly port: MessagePort;
 }
 
-/** What has happened since the last reply. */
-export class DatabaseCounts {
-  /** How long each query or transaction took. */
-  readonly durationsMs: number[] = [];
+export class DatabaseCounters {
   retries = 0;
   upsertedRows = 0;
   appendedRows = 0;
   deletedRows = 0;
   cacheHits = 0;
   cacheMisses = 0;
-  /** How many more keys the cache holds. */
+  /** It goes down too, as keys leave the cache. */
   cachedKeys = 0;
+}
+
+/** What has happened since the last reply. */
+export class DatabaseCounts extends DatabaseCounters {
+  /** How long each query or transaction took. */
+  readonly durationsMs: number[] = [];
 }
 
 export type Call = Readonly<{ id: number } & ({ method: 'open' | 'close' } | { method: 'serve'; request: unknown })>;
