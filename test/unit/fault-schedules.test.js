@@ -122,6 +122,34 @@ test("a process that is replaced while it restores does not take its successor's
   assert.is(cluster.committed('results').length, 1);
 });
 
+/** The commit of the first record is sent twice. `whenDoubled` gets the process, and what feeds it another. */
+async function afterDoubledCommit(whenDoubled) {
+  const world = new World(1);
+  const cluster = new Cluster(world);
+  const process = new Process(cluster, WORKLOADS['running totals, exactly once'].job);
+  const feed = (id) => cluster.topic('events')[0].append({ value: JSON.stringify({ id, k: 0 }) });
+  await world.runFor(5000);
+  feed(0);
+  process.traps.set('the offsets are sent', () => whenDoubled(process, feed));
+  process.traps.set('a doubled commit', () => {});
+  await world.runFor(20_000);
+  return {
+    failure: process.failure?.message,
+    results: cluster.committed('results').length,
+    hasRestored: world.story.join('\n').includes('going back to the last checkpoint'),
+  };
+}
+
+test('a job that is stopped ends well if its last commit had to be sent twice', async () => {
+  const outcome = await afterDoubledCommit((process) => process.stop());
+  assert.equal(outcome, { failure: undefined, results: 1, hasRestored: false });
+});
+
+test('a job that goes on after such a commit takes a new producer', async () => {
+  const outcome = await afterDoubledCommit((_process, feed) => feed(1));
+  assert.equal(outcome, { failure: undefined, results: 2, hasRestored: true });
+});
+
 test('a checkpoint that outlasts the timeout of its transaction gets through under a longer one', async () => {
   const world = new World(1);
   const cluster = new Cluster(world);

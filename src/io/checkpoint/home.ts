@@ -31,8 +31,11 @@ export interface Checkpoint {
 export interface Transactions {
   /** A sink whose records are part of the open transaction. Nothing may be written to it during a commit. */
   openSink(endpoint: KafkaSinkEndpoint, context: SinkContext): Promise<Sink>;
-  /** Ends the transaction with the checkpoint in it, unless the slots have passed to another, and opens the next. */
-  commit(checkpoint: Checkpoint): Promise<void>;
+  /**
+   * Ends the transaction with the checkpoint in it, unless the slots have passed to another, and opens the next. If the
+   * checkpoint stands but no transaction may follow it, it gives the reason.
+   */
+  commit(checkpoint: Checkpoint): Promise<Error | undefined>;
   /** Gives up the open transaction. Gives a failure that no new attempt can mend, if there was one behind the others. */
   close(): Promise<Error | undefined>;
 }

@@ -57,6 +57,7 @@ export class Barriers {
   private isDue = true;
   private hasNews = true;
   private maySend = true;
+  private isEnding = false;
   private orphans: readonly SinkBatch[];
 
   constructor(private readonly parts: BarrierParts) {
@@ -95,6 +96,7 @@ export class Barriers {
   /** To be called only between whole steps. Gives whether it sent one. */
   sendIfDue(isLast: boolean): boolean {
     const { ledger, sources, time, clock, intervalMs } = this.parts;
+    this.isEnding = isLast;
     if (!(this.isDue || isLast) || !this.hasNews || !this.maySend || this.pending !== undefined) return false;
     const cut = ledger.cut(sources, time.times);
     if (cut === undefined) return false;
@@ -142,7 +144,7 @@ export class Barriers {
     const { startedAtMs, cut, stages, state } = pending;
     const hasOthers = state.length > 0 || deliveries.hasWrittenInTransaction;
     const progress = ledger.recordsOf(cut, { stages, takenAtMs: startedAtMs, chunkBytes, hasOthers });
-    if (progress.length > 0) await transactions.commit({ progress, state });
+    const whySpent = progress.length > 0 ? await transactions.commit({ progress, state }) : undefined;
     if (this.pending !== pending) return;
 
     const { checkpoints } = stats;
@@ -154,7 +156,9 @@ export class Barriers {
       checkpoints.totalBytes += bytesIn({ progress, state });
     }
     sources.forEach((source, index) => void source.commit(cut.positions[index]));
-    deliveries.openNextEpoch();
     this.pending = undefined;
+    // After the last checkpoint, no further transaction is needed.
+    if (whySpent === undefined) deliveries.openNextEpoch();
+    else if (!this.isEnding || this.hasNews) this.parts.onChange(whySpent);
   }
 }

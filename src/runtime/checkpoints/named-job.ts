@@ -105,7 +105,7 @@ export class NamedJob implements Runner {
     // At a start, that is more likely a wrong address than an outage.
     if (fault instanceof Unreachable && !this.announcer.hasTakenPart) throw fault;
     if (this.stopping.signal.aborted)
-      throw new JobError(`${fault.message}; the next start goes on from the checkpoint before`);
+      throw new JobError(`${fault.message}; the next start goes on from the last checkpoint`);
     this.faults = [...this.faults.slice(1 - MAX_LOST_WORKERS), fault];
     if (this.faults.filter((one) => one instanceof WorkerLost).length === MAX_LOST_WORKERS)
       throw new JobError(`${fault.message}, ${MAX_LOST_WORKERS} times since the last checkpoint`);

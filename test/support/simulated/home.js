@@ -52,6 +52,10 @@ class Transactions {
     await this.#call(end);
     if (process.suffers('a lost commit reply')) throw new Interrupted('the commit got no answer');
     await process.pass('the commit is answered');
+    if (process.suffers('a doubled commit')) {
+      this.#sendLate(end);
+      return new Interrupted('a commit had to be sent twice');
+    }
     this.#requireOpen();
     this.#mayAbort = true;
     this.#isCommitting = false;

@@ -27,7 +27,7 @@ const PLACES = [
 
 /** A process may end so, and another then takes over. */
 const RIGHTFUL_FAILURE =
-  /the next start goes on from the checkpoint before|times since the last checkpoint|millrace skip/;
+  /the next start goes on from the last checkpoint|times since the last checkpoint|millrace skip/;
 
 const BLOWS = {
   'is killed': (process) => process.kill(),
@@ -37,7 +37,7 @@ const BLOWS = {
   'loses a worker': (process) => process.pool.loseWorker(),
   'sees the topics compacted': (process) => process.cluster.compact(),
 };
-const MISHAPS = ['a lost commit reply', 'a delayed commit', 'a refused record'];
+const MISHAPS = ['a lost commit reply', 'a delayed commit', 'a doubled commit', 'a refused record'];
 
 export const FAULTS = [...Object.keys(BLOWS), ...MISHAPS, ...PLACES, 'a partition is added', 'a record is skipped'];
 

@@ -68,7 +68,7 @@ export class KafkaTransactions implements Transactions {
     });
   }
 
-  async commit({ progress, state }: Checkpoint): Promise<void> {
+  async commit({ progress, state }: Checkpoint): Promise<Error | undefined> {
     const { connection, names, fence, timeoutMs } = this.parts;
     const writes = state.map((batch) => this.write(names.stateTopic, batch));
     await Promise.all([...writes, this.write(names.progressTopic, packRecords(progress))]);
@@ -88,8 +88,9 @@ export class KafkaTransactions implements Transactions {
     await this.call('commit a checkpoint', (done) => this.producer.commitTransaction(CALL_TIMEOUT_MS, done), isInTime);
     // librdkafka repeats a commit that got no answer, and the first could still arrive, to end the next transaction.
     if (addon.endTransactionRequests(connection.name) > requestsBefore + 1)
-      throw new Interrupted('a commit had to be sent twice, so its producer is not used again');
+      return new Interrupted('a commit had to be sent twice, so its producer is not used again');
     await this.begin();
+    return undefined;
   }
 
   async close(): Promise<Error | undefined> {
