@@ -9,7 +9,8 @@ import type { Scan } from './scan.js';
 
 export const missingTime = (): DataError =>
   new DataError(
-    'the event time is NULL, so this row belongs to no window or version; its key may be missing or in other letter case, or its text may not have been read',
+    'the event time is NULL, so this row belongs to no window or version; ' +
+      'its key may be missing or in other letter case, or its text may not have been read',
   );
 
 /** The highest value of a partition's watermark in a task, and the record that has it. */

@@ -36,7 +36,9 @@ export const settingOptions = {
     takes: anyText,
   },
   'execution.checkpointing.interval': {
-    doc: "How often a named job takes a checkpoint: every second without it, and at most a third of an exactly-once transaction's timeout apart.",
+    doc:
+      'How often a named job takes a checkpoint: ' +
+      "every second without it, and at most a third of an exactly-once transaction's timeout apart.",
     takes: durationOrNever,
   },
   'pipeline.max-parallelism': {

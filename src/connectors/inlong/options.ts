@@ -20,7 +20,9 @@ export const inlongOptions = {
   'metrics.audit.proxy.hosts': { doc: FOR_AUDIT, takes: anyText },
   'metrics.audit.key': { doc: FOR_AUDIT, takes: anyText },
   'dirty.ignore': {
-    doc: 'Whether a source drops and counts the records that it cannot read. A sink still fails at a row that it cannot write, and says so in a notice.',
+    doc:
+      'Whether a source drops and counts the records that it cannot read. ' +
+      'A sink still fails at a row that it cannot write, and says so in a notice.',
     takes: flag,
     default: 'false',
   },

@@ -5,7 +5,9 @@ export const PROPERTIES = 'properties.';
 /** The properties that Millrace acts on itself. */
 export const ownProperties = {
   'group.id': {
-    doc: 'The group whose offsets `group-offsets` starts from, and to which progress is committed. It never splits partitions between jobs.',
+    doc:
+      'The group whose offsets `group-offsets` starts from, and to which progress is committed. ' +
+      'It never splits partitions between jobs.',
     takes: anyText,
   },
   'auto.offset.reset': {

@@ -14,7 +14,9 @@ export const jsonOptions = {
     default: 'false',
   },
   'timestamp-format.standard': {
-    doc: "Whether date and time are separated by a space (`SQL`) or by `T`. `RFC-3339` is Flink 1.10's: `T`, and `Z` after every TIMESTAMP and TIME.",
+    doc:
+      'Whether date and time are separated by a space (`SQL`) or by `T`. ' +
+      "`RFC-3339` is Flink 1.10's: `T`, and `Z` after every TIMESTAMP and TIME.",
     takes: oneOf('SQL', 'ISO-8601', 'RFC-3339'),
     default: 'SQL',
   },
@@ -39,7 +41,9 @@ export const jsonOptions = {
     default: 'false',
   },
   'decode.json-parser.enabled': {
-    doc: "With `false`, reads as Flink's older decoder does: `1.50` in a STRING column becomes `1.5`, and a bad element of a top-level array does not hide those after it.",
+    doc:
+      "With `false`, reads as Flink's older decoder does: " +
+      '`1.50` in a STRING column becomes `1.5`, and a bad element of a top-level array does not hide those after it.',
     takes: flag,
     default: 'true',
   },

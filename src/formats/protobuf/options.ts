@@ -29,7 +29,9 @@ export const protobufOptions = {
     required: true,
   },
   'schema-path': {
-    doc: `Where the message is defined: \`.proto\` files, descriptor sets and folders of them, separated by \`;\`. Without it, \`${SEARCH_PATH_VARIABLE}\` is searched.`,
+    doc:
+      `Where the message is defined: \`.proto\` files, descriptor sets and folders of them, separated by \`;\`. ` +
+      `Without it, \`${SEARCH_PATH_VARIABLE}\` is searched.`,
     takes: anyText,
   },
   ...codecOptions,

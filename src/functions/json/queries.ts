@@ -165,7 +165,8 @@ function elementsAsText(found: Found): Nullable {
 const jsonQuery: ScalarFunction = {
   name: 'JSON_QUERY',
   usage:
-    'JSON_QUERY(text, path [RETURNING ARRAY<STRING>] [{WITHOUT | WITH [CONDITIONAL]} ARRAY WRAPPER] [{NULL | ERROR | EMPTY ARRAY | EMPTY OBJECT} ON {EMPTY | ERROR}]…)',
+    'JSON_QUERY(text, path [RETURNING ARRAY<STRING>] [{WITHOUT | WITH [CONDITIONAL]} ARRAY WRAPPER] ' +
+    '[{NULL | ERROR | EMPTY ARRAY | EMPTY OBJECT} ON {EMPTY | ERROR}]…)',
   doc: 'The array or object that the path finds, as JSON with its keys in order. Otherwise NULL by default.',
   resolve(args) {
     const clauses = clausesOf(args);

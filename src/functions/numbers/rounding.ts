@@ -149,7 +149,8 @@ const ceil = toWhole('CEIL', 'The least whole number that is not below it.', 1, 
 export const ROUNDING: readonly ScalarFunction[] = [
   toPlaces(
     'ROUND',
-    'The number with that many places after the point, 0 by default, or with zeros before it for a negative count. A half goes away from zero. NaN and infinity fail.',
+    'The number with that many places after the point, 0 by default, or with zeros before it for a negative count. ' +
+      'A half goes away from zero. NaN and infinity fail.',
     HALF_UP,
   ),
   toPlaces('TRUNCATE', 'The same, toward zero. A floating-point number of 1E20 or more fails.', TOWARD_ZERO),

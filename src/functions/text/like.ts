@@ -91,7 +91,9 @@ function matcherOn(heap: Heap, isLiteral: boolean) {
 export const like: ScalarFunction = {
   name: 'LIKE',
   usage: 'text [NOT] LIKE pattern [ESCAPE character]',
-  doc: 'Whether the text fits the pattern, in which `%` is any text and `_` is any character but a line break. Without `ESCAPE` a backslash escapes, except in a literal that has no `_`.',
+  doc:
+    'Whether the text fits the pattern, in which `%` is any text and `_` is any character but a line break. ' +
+    'Without `ESCAPE` a backslash escapes, except in a literal that has no `_`.',
   resolve: (args) => taking(new Array<typeof STRING>(args.length).fill(STRING), BOOLEAN)(args),
   checkLiterals([, pattern, escape]) {
     if (typeof pattern === 'string' && typeof escape === 'string') compilePattern(pattern, escape);

@@ -66,7 +66,9 @@ function pieceBetweenBlanks(heap: Heap, start: number, end: number, index: numbe
 
 const substringFunction = onSpans({
   usage: 'SUBSTRING(text, position [, length])',
-  doc: 'The characters from a position, counted from 1, or from the end if it is negative. NULL for a negative length. Also written `SUBSTRING(text FROM position [FOR length])`.',
+  doc:
+    'The characters from a position, counted from 1, or from the end if it is negative. ' +
+    'NULL for a negative length. Also written `SUBSTRING(text FROM position [FOR length])`.',
   signature: { takes: ['STRING', 'INT', 'INT'], defaults: [MAX_LENGTH], gives: 'STRING' },
   typeOfResult: noLongerThanFirst,
   run: substring,

@@ -70,7 +70,9 @@ function urlDecode(text: string): string | null {
 export const URLS: readonly ScalarFunction[] = [
   scalar({
     usage: 'PARSE_URL(url, part)',
-    doc: 'The `PROTOCOL`, `AUTHORITY`, `USERINFO`, `HOST`, `PATH`, `QUERY`, `FILE` or `REF`, as written. NULL for a URL that is malformed, or not of http, https, ftp, file, jar, jrt or mailto.',
+    doc:
+      'The `PROTOCOL`, `AUTHORITY`, `USERINFO`, `HOST`, `PATH`, `QUERY`, `FILE` or `REF`, as written. ' +
+      'NULL for a URL that is malformed, or not of http, https, ftp, file, jar, jrt or mailto.',
     signature: { takes: ['STRING', 'STRING'], gives: 'STRING' },
     run: (url, part) => urlPart(url, part) ?? null,
   }),

@@ -96,7 +96,9 @@ function extracting(field: string, type: SqlType, zone: TimeZone): Implementatio
 const extract: ScalarFunction = {
   name: 'EXTRACT',
   usage: 'EXTRACT(field FROM time)',
-  doc: 'A field of a date, a time, a timestamp or an interval: a unit from MILLENNIUM to NANOSECOND, or DOW, DOY, ISODOW, ISOYEAR or EPOCH.',
+  doc:
+    'A field of a date, a time, a timestamp or an interval: ' +
+    'a unit from MILLENNIUM to NANOSECOND, or DOW, DOY, ISODOW, ISOYEAR or EPOCH.',
   resolve: (args) => readerOf(Type.keywordOf(args[0]) ?? '', args[1]) && { takes: args, gives: Type.BIGINT },
   implement: ({ takes, session }) => extracting(Type.keywordOf(takes[0]) ?? '', takes[1], session.timeZone),
 };

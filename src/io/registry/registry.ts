@@ -95,11 +95,13 @@ export class Registry {
     switch (fault.kind) {
       case 'denied':
         return new JobError(
-          `${this.name} denies access (${fault.reason}); check '${prefix}basic-auth.*' or '${prefix}bearer-auth.*', and the rights of that account`,
+          `${this.name} denies access (${fault.reason}); ` +
+            `check '${prefix}basic-auth.*' or '${prefix}bearer-auth.*', and the rights of that account`,
         );
       case 'untrusted':
         return new JobError(
-          `TLS with ${this.name} fails (${fault.reason}); check '${prefix}url', '${prefix}ssl.truststore.location' and '${prefix}ssl.keystore.location'`,
+          `TLS with ${this.name} fails (${fault.reason}); ` +
+            `check '${prefix}url', '${prefix}ssl.truststore.location' and '${prefix}ssl.keystore.location'`,
         );
       case 'foreign':
         return this.foreignAnswer(fault.reason);

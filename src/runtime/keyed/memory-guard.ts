@@ -28,7 +28,8 @@ const inMib = (bytes: number): string => `${Math.round(bytes / MIB)} MiB`;
 function remedyFor({ operator, time }: StagePlan): string {
   const waits = time === 'event' && operator.kind !== 'deduplicate' && operator.kind !== 'over';
   const own = waits
-    ? "see that no partition holds the watermark back ('table.exec.source.idle-timeout') or runs far ahead ('scan.watermark.alignment.max-drift')"
+    ? "see that no partition holds the watermark back ('table.exec.source.idle-timeout') " +
+      "or runs far ahead ('scan.watermark.alignment.max-drift')"
     : "let old keys expire with SET 'table.exec.state.ttl'";
   return `${own}, or give the job more memory`;
 }
