@@ -5,9 +5,6 @@
 
 static written_t write_fields(const kernel_t *kernel, const avro_value_t *record, uint32_t index, written_t to);
 
-// A vector holds NaN where a double cannot hold the value.
-static inline bool is_exact(double number) { return fabs(number) <= 0x1p53; }
-
 // Two's complement in the fewest bytes, the highest first.
 static inline written_t put_decimal(written_t to, int64_t unscaled) {
   int length = (63 - __builtin_clrsbll(unscaled)) / 8 + 1;

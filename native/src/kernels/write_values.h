@@ -21,10 +21,12 @@ static inline bool is_temporal(const column_t *column) {
   return column->kind == KIND_DATE || column->kind == KIND_TIME || column->kind == KIND_TIMESTAMP;
 }
 
+// A vector holds NaN where a double cannot hold the value.
+static inline bool is_exact(double number) { return fabs(number) <= 0x1p53; }
+
 static inline written_t write_exact(const kernel_t *kernel, const column_t *column, uint32_t index, written_t to) {
-  // It is NaN where a double cannot hold the value.
   double unscaled = column->doubles[index];
-  if (!(fabs(unscaled) <= 0x1p53)) return NULL;
+  if (!is_exact(unscaled)) return NULL;
   bool is_stripped = column->kind == KIND_DECIMAL && kernel->strips_decimals;
   return is_stripped ? write_stripped_decimal(to, unscaled, column->scale) : write_scaled(to, unscaled, column->scale);
 }

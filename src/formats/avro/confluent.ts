@@ -142,7 +142,7 @@ function framedEncoder(source: EncoderSource, root: Column): Encoder {
     frame.set(frameOf((source.registry as RegistryView).registeredId()));
     kernel.writeRun();
   };
-  return Object.assign((row: number) => encode(row), { runs: { run: kernel.run, encodeRun, encodeOther: encode } });
+  return Object.assign(encode, { runs: { run: kernel.run, encodeRun, encodeOther: encode } });
 }
 
 export const avroConfluent: Format<ConfluentSettings> = {
